@@ -1,0 +1,1 @@
+"""Advanced RAIM on geometry and residuals alone. Equation numbers refer to docs/algorithm.md."""

@@ -1,0 +1,55 @@
+"""The optimised estimator: per axis, move the solution toward that of the weakest subset; eq. (16)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rtraim.integrity.records import VAR_ACC_M2, VAR_INT_M2, Floats, Modes
+from rtraim.integrity.settings import Budget
+
+_MIN_PRIOR = 1e-11  # a mode less likely than this does not drive the level
+_ACCURACY_MARGIN_M = 1e-5
+_TIE = 1 + 1e-9  # subsets this close are equally weak, and the first is taken
+GRID_STEPS = 8
+REFINEMENTS = 4
+
+
+def full_shift(sky: Floats, least_squares: Floats, subsets: Floats, modes: Modes, budget: Budget) -> Floats:
+    """λ·δ as [axis, satellite], with the largest λ up to 1 that the accuracy limits allow."""
+    shift = np.zeros_like(least_squares)
+    likely = subsets[modes["prior"] >= _MIN_PRIOR]
+    if not len(likely):
+        return shift
+    var_acc_m2 = sky[:, VAR_ACC_M2]
+    for axis, sigma_max_m in enumerate(budget.sigma_acc_max_enu_m):
+        variance_m2 = likely[:, axis] ** 2 @ sky[:, VAR_INT_M2]
+        row = least_squares[axis]
+        delta = likely[np.argmax(variance_m2 * _TIE >= variance_m2.max()), axis] - row
+        alpha, beta = delta**2 @ var_acc_m2, (row * delta) @ var_acc_m2
+        chi = row**2 @ var_acc_m2 - (sigma_max_m - _ACCURACY_MARGIN_M) ** 2
+        if chi < 0 < alpha:
+            shift[axis] = delta * min(1.0, (np.sqrt(beta**2 - alpha * chi) - beta) / alpha)
+    return shift
+
+
+def search_fractions(costs: Callable[[Floats], Floats]) -> Floats:
+    """The fraction of the full shift with the lowest cost, on each axis: a grid, then halved steps.
+
+    The axes do not interact, so one call of `costs` serves all three.
+    """
+    best, lowest = np.zeros(3), np.full(3, np.inf)
+
+    def consider(fractions: Floats) -> None:
+        cost = costs(fractions)
+        better = cost < lowest
+        best[better], lowest[better] = fractions[better], cost[better]
+
+    step = 1 / GRID_STEPS
+    for index in range(GRID_STEPS + 1):
+        consider(np.full(3, index * step))
+    for _ in range(REFINEMENTS):
+        step /= 2
+        centre = best.copy()
+        consider(np.maximum(0.0, centre - step))
+        consider(np.minimum(1.0, centre + step))
+    return best
