@@ -1,0 +1,1 @@
+"""Time, frames, signals, orbits and the atmosphere: pure functions and plain records."""
