@@ -1,0 +1,1 @@
+"""From raw measurements to a tested position: smoothing, signal pairs, error models, least squares."""

@@ -1,0 +1,57 @@
+"""How far each range is trusted: the support data, adjusted by what the satellite itself broadcasts."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from rtraim.integrity.fault_modes import Prior
+from rtraim.integrity.support_data import SupportData
+from rtraim.navigation.ism import SupportMessage
+
+_MAX_CACHED = 512
+
+
+class Trust(NamedTuple):
+    var_ura_m2: float
+    var_ure_m2: float
+    b_nom_m: float
+    b_cont_m: float
+    prior: Prior
+
+
+class TrustTable:
+    def __init__(self, support_data: SupportData, vertical: bool) -> None:
+        self._support_data = support_data
+        self._vertical = vertical
+        self._messages: dict[str, SupportMessage] = {}
+        self.of = lru_cache(_MAX_CACHED)(self._compute)
+
+    @property
+    def messages_applied(self) -> bool:
+        return bool(self._messages)
+
+    def apply_messages(self, messages: Iterable[SupportMessage], time_s: float) -> None:
+        """Each satellite takes the latest message that is in force for this kind of operation."""
+        latest = {
+            satellite: message
+            for message in sorted(messages, key=lambda message: message.start_s)
+            if message.start_s <= time_s < message.end_s
+            and (message.vertical if self._vertical else message.horizontal)
+            for satellite in message.satellites
+        }
+        in_force = {satellite: message for satellite, message in latest.items() if message.values}
+        if in_force != self._messages:
+            self._messages = in_force
+            self.of.cache_clear()
+
+    def _compute(self, satellite: str, min_ura_m: float, bias_m: float) -> Trust:
+        support = self._support_data.of(satellite)
+        b_nom_per_ura = 0.0
+        if message := self._messages.get(satellite):
+            support, b_nom_per_ura = replace(support, **message.values), message.b_nom_per_ura
+        # A satellite that owns up to a larger error is also expected to be that much less accurate.
+        scale = max(1.0, min_ura_m / support.sigma_ura_m)
+        ura_m, ure_m = scale * support.sigma_ura_m, scale * support.sigma_ure_m
+        b_nom_m = support.b_nom_m + b_nom_per_ura * ura_m + bias_m
+        return Trust(ura_m**2, ure_m**2, b_nom_m, support.b_cont_m + bias_m, support.prior(satellite[0]))

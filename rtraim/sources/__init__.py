@@ -1,0 +1,1 @@
+"""Where input comes from: files of many kinds, and serial ports."""
