@@ -77,7 +77,7 @@ class UbxStream:
             subframe = decode_sfrbx(frame.payload)
             if subframe and (page := decode_page(subframe)):
                 self.counts.pages += 1
-                if page.status or page.part or page.support:
+                if page.status or page.part or page.support or page.coded_word:
                     self._navigation.add_page(subframe.satellite, page)
         elif frame.kind in INTERFERENCE_MESSAGES:
             self._indications[frame.kind] = decode_interference(frame), None

@@ -4,12 +4,13 @@ from functools import lru_cache
 
 from rtraim.gnss.time import GALILEO_WEEK_OFFSET
 from rtraim.navigation.bits import Field, Layout, angle, crc_24q, signed, take, unsigned
+from rtraim.navigation.fec2 import DATA_WORDS, PARITY_WORDS
 from rtraim.navigation.ism import decode_galileo_ism
 from rtraim.navigation.records import Message, Page, Part
 
 SIZE = 128  # of a word; a page is two halves of this size
 _HEALTH_TYPE, _ISM_TYPE = 5, 22
-_WANTED_TYPES = frozenset((1, 2, 3, 4, _HEALTH_TYPE, _ISM_TYPE))
+_WANTED_TYPES = frozenset((*DATA_WORDS, *PARITY_WORDS, _HEALTH_TYPE, _ISM_TYPE))
 _NOTHING_NEEDED = Page(Message.INAV, {})
 
 HEADER = Layout(SIZE, type=Field(0, 6))
@@ -76,14 +77,16 @@ def decode_inav(svid: int, page_256: int) -> Page | None:
         return _NOTHING_NEEDED
     if crc_24q((even >> 14) << 82 | odd >> 46) != take(odd, SIZE, 82, 24):
         return None
-    return _decode_word(svid, take(even, SIZE, 2, 112) << 16 | take(odd, SIZE, 2, 16))
+    return decode_word(svid, take(even, SIZE, 2, 112) << 16 | take(odd, SIZE, 2, 16))
 
 
 @lru_cache(maxsize=512)  # each word comes again every 30 s, on two signals
-def _decode_word(svid: int, word: int) -> Page | None:
+def decode_word(svid: int, word: int) -> Page | None:
     kind = word >> 122
     if kind == _ISM_TYPE:
         return Page(Message.INAV, {}, support=decode_galileo_ism(word))
+    if kind in PARITY_WORDS:
+        return Page(Message.INAV, {}, coded_word=word)
     fields = WORDS[kind].decode(word)
     if kind == _HEALTH_TYPE:
         del fields["tow_s"]
@@ -91,4 +94,4 @@ def _decode_word(svid: int, word: int) -> Page | None:
     if fields.pop("svid", svid) != svid:
         return None
     status = {"inav_sisa": fields.pop("inav_sisa")} if "inav_sisa" in fields else {}
-    return Page(Message.INAV, status, Part(kind, int(fields.pop("issue")), fields))
+    return Page(Message.INAV, status, Part(kind, int(fields.pop("issue")), fields), coded_word=word)

@@ -35,6 +35,7 @@ class Page(NamedTuple):
     part: Part | None = None
     week: tuple[int, int] | None = None  # the GPS week of transmission, and its modulus
     support: SupportMessage | None = None
+    coded_word: int | None = None  # an I/NAV word that the Reed-Solomon code covers
 
 
 @dataclass(frozen=True)

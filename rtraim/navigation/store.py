@@ -8,8 +8,10 @@ from rtraim.gnss.observations import Unused
 from rtraim.gnss.signals import Pair
 from rtraim.gnss.time import WEEK_S, nearest_week
 from rtraim.navigation.assembler import Assembler
+from rtraim.navigation.fec2 import WordRecovery
+from rtraim.navigation.inav import decode_word
 from rtraim.navigation.ism import SupportMessage
-from rtraim.navigation.records import Message, NavigationRecord, Page
+from rtraim.navigation.records import Message, NavigationRecord, Page, Part
 from rtraim.navigation.rules import Broadcast, galileo_broadcast, gps_broadcast, in_date_s
 
 MAX_WAITING_PAGES = 4096  # between two epochs, or until the receiver knows the date
@@ -23,6 +25,7 @@ class _Satellite:
     def __init__(self, name: str) -> None:
         self.name = name
         self.assemblers: dict[Message, Assembler] = {}
+        self.recovery = WordRecovery()
         self.status: dict[str, float] = {}
         self.status_times_s: dict[str, float] = {}
         self.verdicts: dict[Pair, tuple[Broadcast | Unused, float]] = {}  # each good until that time
@@ -124,15 +127,25 @@ class NavigationStore:
         state.set_status(page.status.items(), self._time_s)
         if page.support and page.support not in self.support_messages:
             self.support_messages.append(page.support)
-        if page.part is None:
-            return
+        if page.part:
+            self._take_part(state, page, page.part)
+        if page.coded_word and not self._has_set(state, Message.INAV):
+            for word in state.recovery.add(page.coded_word, self._time_s):
+                if recovered := decode_word(int(satellite[1:]), word):
+                    self._take_page(satellite, recovered._replace(coded_word=None))
+
+    def _has_set(self, state: _Satellite, message: Message) -> bool:
+        sets = state.assembler(message).sets
+        return bool(sets) and self._time_s <= in_date_s(sets[-1])[1]
+
+    def _take_part(self, state: _Satellite, page: Page, part: Part) -> None:
         week = int(self._time_s // WEEK_S)
         if page.week and abs(nearest_week(*page.week, week) - week) > 1:
             self._note_conflicts(1)
             return
         assembler = state.assembler(page.message)
         conflicts_before = assembler.conflicts
-        if assembler.add_part(page.part, self._time_s):
+        if assembler.add_part(part, self._time_s):
             state.verdicts.clear()
         self._note_conflicts(assembler.conflicts - conflicts_before)
 

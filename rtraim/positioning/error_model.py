@@ -77,6 +77,6 @@ def typical_signal(sin_elevation: float) -> Observation:
 
 ERROR_MODELS = {
     Environment.AIRBORNE: ErrorModel(0.0, 0.0, 0.0, settled_fraction=1.0, settling_s=25.0),
-    Environment.OPEN_SKY: ErrorModel(0.5, 1.0, 0.3, settled_fraction=0.3, settling_s=25.0),
-    Environment.URBAN: ErrorModel(1.0, 1.5, 1.5, settled_fraction=0.6, settling_s=25.0),
+    Environment.OPEN_SKY: ErrorModel(0.4, 1.0, 0.5, settled_fraction=0.5, settling_s=25.0),
+    Environment.URBAN: ErrorModel(0.4, 1.0, 1.0, settled_fraction=0.8, settling_s=25.0),
 }
