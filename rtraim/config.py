@@ -84,6 +84,9 @@ class Config:
         engine_settings(self)
         error_model(self)
 
+    def __hash__(self) -> int:
+        return hash((self.operation, self.hpl, self.estimator, self.exclusion, self.environment))
+
 
 def choose(key: str, value: object, kind: type[_Choice]) -> _Choice:
     try:

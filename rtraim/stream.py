@@ -1,7 +1,7 @@
 """Turns a UBX byte stream into epochs, and hands what comes between them to the navigation store."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from rtraim.gnss.observations import Epoch
 from rtraim.navigation.pages import decode_page
@@ -18,7 +18,7 @@ from rtraim.ubx.rawx import decode_rawx
 from rtraim.ubx.sfrbx import decode_sfrbx
 
 _INDICATION_LIFETIME_S = 30.0
-_NMEA_STARTS = (b"\n$GN", b"\n$GP")
+_NMEA_START = b"\r\n$G"
 
 
 @dataclass
@@ -31,7 +31,10 @@ class StreamCounts:
     pages: int = 0  # of GPS and Galileo navigation data
     damaged: int = 0  # RAWX and SFRBX frames that were cut short or corrupt
     malformed: int = 0  # RAWX frames with a good checksum and the wrong length
-    saw_nmea: bool = False
+    nmea_sentences: int = 0
+
+    def since(self, earlier: "StreamCounts") -> "StreamCounts":
+        return StreamCounts(*(now - then for now, then in zip(astuple(self), astuple(earlier), strict=True)))
 
 
 class UbxStream:
@@ -40,7 +43,7 @@ class UbxStream:
         self._navigation = navigation
         self._framer = Framer()
         self._indications: dict[int, tuple[Indication, float | None]] = {}  # by message, with its time
-        self._tail = b"\n"
+        self._tail = b"\r\n"
 
     def epochs(self, chunk: bytes) -> Iterator[tuple[Epoch, bool]]:
         """Each epoch, and whether it is the last in the chunk. What follows one waits until it is taken."""
@@ -48,9 +51,9 @@ class UbxStream:
         counts.bytes_read += len(chunk)
         counts.frames += len(frames)
         counts.damaged = self._framer.damaged
-        if not (counts.epochs or counts.saw_nmea):
-            text = self._tail + chunk
-            counts.saw_nmea, self._tail = any(start in text for start in _NMEA_STARTS), text[-3:]
+        text = self._tail + chunk
+        counts.nmea_sentences += text.count(_NMEA_START)
+        self._tail = text[1 - len(_NMEA_START) :]
         last = next((frame for frame in reversed(frames) if frame.kind == RXM_RAWX), None)
         for frame in frames:
             if frame.kind != RXM_RAWX:

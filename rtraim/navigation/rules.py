@@ -55,6 +55,18 @@ def in_date_s(ephemeris: Ephemeris) -> tuple[float, float]:
     return ephemeris.orbit.toe_s + start_s, ephemeris.orbit.toe_s + end_s
 
 
+def is_in_service(satellite: str, status: Status) -> bool:
+    """For prediction: whether anything speaks against the satellite. GPS L5's standing flag does not count."""
+    flags = (
+        value
+        for name, value in status.items()
+        if name.endswith(("health", "validity", "alert")) and name != "l5_health"
+    )
+    sisa = max(status.get("inav_sisa", 0), status.get("fnav_sisa", 0))
+    no_accuracy = sisa > _LAST_SISA_INDEX or status.get("lnav_ura") == len(URA_BOUNDS_M)
+    return not (any(flags) or no_accuracy or satellite in _ECCENTRIC_GALILEO)
+
+
 def gps_broadcast(
     pair: Pair, status: Status, sets: Sets, time_s: float, allow_l5: bool
 ) -> Broadcast | Unused:

@@ -84,6 +84,10 @@ class NavigationStore:
             self._take_page(*self._waiting.popleft())
 
     @property
+    def has_records(self) -> bool:
+        return bool(self._schedule)
+
+    @property
     def recent_conflict(self) -> bool:
         return 0 <= self._time_s - self._conflict_s <= _CONFLICT_SHOWN_S
 
@@ -93,6 +97,15 @@ class NavigationStore:
         if verdict is None or self._time_s >= verdict[1]:
             verdict = state.verdicts[pair] = self._judge(state, pair)
         return verdict[0]
+
+    def latest_records(self) -> list[NavigationRecord]:
+        """The newest set of each satellite and message, with the satellite's present status."""
+        return [
+            NavigationRecord(assembler.sets[-1], self._time_s, dict(state.status))
+            for state in self._satellites.values()
+            for assembler in state.assemblers.values()
+            if assembler.sets
+        ]
 
     def _add_satellite(self, satellite: str) -> _Satellite:
         return self._satellites.setdefault(satellite, _Satellite(satellite))

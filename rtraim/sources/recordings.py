@@ -19,7 +19,6 @@ class Recordings:
         self._finished_bytes = 0
         self._current: InputFile | None = None
         self.total_bytes = sum(self._sizes)
-        self.saw_rinex = False
 
     @property
     def done_bytes(self) -> int:
@@ -35,7 +34,6 @@ class Recordings:
         if not is_rinex(file.head_text):
             yield from (epoch for chunk in file.chunks() for epoch, _ in stream.epochs(chunk))
             return
-        self.saw_rinex = True
         if is_hatanaka(file.head_text):
             from rtraim.sources.hatanaka import expanded_lines
 

@@ -1,0 +1,1 @@
+"""The `rtraim` command: arguments in, library calls out."""

@@ -1,0 +1,54 @@
+"""`rtraim levels`."""
+
+import json
+from dataclasses import astuple
+from typing import Annotated
+
+import typer
+
+from rtraim.cli.options import MethodOptions, make_config, option
+from rtraim.cli.outputs import BAD_USAGE
+from rtraim.cli.writing import tell
+from rtraim.config import engine_settings
+from rtraim.errors import ConfigError, InputError
+from rtraim.integrity.kernel import select_kernel
+from rtraim.sources.files import InputFile
+from rtraim.sources.json_lines import read_objects
+
+_MAX_COMPLAINTS = 10
+
+
+def levels(
+    cases: Annotated[
+        str, typer.Argument(help="One case on each line, or - for standard input.", metavar="CASES.jsonl")
+    ],
+    methods: MethodOptions,
+    worst_exclusion: Annotated[
+        bool, option(None, "Give the largest over the case's exclusion options.", "--worst-exclusion")
+    ] = False,
+) -> None:
+    """Compute levels from geometry. Each case brings its own constants."""
+    from rtraim.analysis.cases import read_case
+    from rtraim.analysis.outlook_text import levels_json
+
+    settings, kernel = engine_settings(make_config(methods, exposure_bound=False)), select_kernel()
+    done = refused = 0
+    with InputFile(cases) as file:
+        for place, document in read_objects(file):
+            try:
+                if isinstance(document, InputError):
+                    raise document
+                found = read_case(document).levels(settings, worst_exclusion, kernel)
+            except (ConfigError, InputError) as error:
+                refused += 1
+                tell(f"rtraim: {error}" if isinstance(error, InputError) else f"rtraim: {place}: {error}")
+                if refused == _MAX_COMPLAINTS and not done:
+                    raise InputError(
+                        f"{file.name} is not a file of cases; docs/commands.md has the format"
+                    ) from None
+            else:
+                done += 1
+                print(json.dumps({"id": document.get("id"), **levels_json(list(astuple(found)))}), flush=True)
+    if not done + refused:
+        raise InputError(f"{file.name} holds no case; check the file")
+    raise typer.Exit(BAD_USAGE if refused else 0)

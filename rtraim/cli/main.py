@@ -1,0 +1,59 @@
+"""The commands, and how errors leave the program."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from rtraim.cli.groups import expand_groups
+from rtraim.cli.levels import levels
+from rtraim.cli.monitor import monitor
+from rtraim.cli.outlook import coverage, predict
+from rtraim.cli.outputs import BAD_USAGE
+from rtraim.cli.replay import demo, replay
+from rtraim.cli.report import report
+from rtraim.cli.simulate import simulate
+from rtraim.cli.writing import tell
+from rtraim.errors import ConfigError, InputError
+from rtraim.integrity.kernel import select_kernel
+from rtraim.version import VERSION
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (demo, monitor, replay, simulate, report, levels, predict, coverage):
+    app.command()(expand_groups(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"rtraim {VERSION} (kernel: {select_kernel().name})")
+        raise typer.Exit
+
+
+@app.callback()
+def rtraim(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Show the version and the kernel in use.", callback=_show_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Advanced RAIM for dual-frequency GPS and Galileo: protection levels and alerts from a u-blox receiver."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="rtraim")
+    except (ConfigError, InputError) as error:
+        tell(f"rtraim: {error}")
+        sys.exit(BAD_USAGE)
+    except SystemExit as leaving:
+        if isinstance(leaving.__context__, BrokenPipeError):  # the reader, such as head, has seen enough
+            os._exit(0)
+        raise

@@ -1,0 +1,124 @@
+"""`rtraim replay` and `rtraim demo`."""
+
+import math
+import signal
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rtraim.cli.options import (
+    Faults,
+    MethodOptions,
+    MonitorOptions,
+    NavigationFiles,
+    OutputOptions,
+    SkyOptions,
+    make_config,
+    option,
+    settings_files,
+)
+from rtraim.cli.outputs import ALERTED, BAD_USAGE, INTERRUPTED, Outputs
+from rtraim.errors import InputError, require_range
+from rtraim.gnss.observations import Epoch
+from rtraim.monitor import Monitor
+from rtraim.report import Reason, Status
+from rtraim.simulation.faults import inject, parse_fault
+from rtraim.sources.recordings import Recordings
+from rtraim.sources.rinex_navigation import load_navigation
+
+_LONGEST_PAUSE_S = 60.0  # a longer gap in a recording is skipped
+_DEMO_SPEED = 25.0
+
+Speed = Annotated[
+    float | None,
+    option(None, "Play at this many times real time; 0 is as fast as possible.", metavar="FACTOR"),
+]
+
+
+def replay(
+    files: Annotated[
+        list[str],
+        typer.Argument(help="UBX logs or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE..."),
+    ],
+    methods: MethodOptions,
+    sky: SkyOptions,
+    monitoring: MonitorOptions,
+    output: OutputOptions,
+    nav: NavigationFiles = None,
+    speed: Speed = None,
+    faults: Faults = None,
+    fail_on_alert: Annotated[
+        bool, option(None, "Exit with status 3 if there was an alert.", "--fail-on-alert")
+    ] = False,
+) -> None:
+    """Run the monitor on recordings."""
+    monitor = Monitor(make_config(methods, sky, monitoring), clock=time.perf_counter)
+    to_inject, recordings = [parse_fault(text) for text in faults or ()], Recordings(files)
+    monitor.navigation.add_records(record for path in nav or () for record in load_navigation(path))
+    epochs = recordings.epochs(monitor.stream)
+    epochs = _paced(inject(epochs, to_inject) if to_inject else epochs, speed or 0)
+    inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
+    progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
+    outputs = Outputs(output, monitor, Path(files[0]).name, inputs, progress=progress)
+    status = _play(monitor, epochs, outputs)
+    raise typer.Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
+
+
+def demo(
+    methods: MethodOptions,
+    sky: SkyOptions,
+    monitoring: MonitorOptions,
+    output: OutputOptions,
+    speed: Speed = None,
+) -> None:
+    """Watch a simulated receiver go through an exclusion and an alert. Needs no hardware."""
+    from rtraim.simulation.demo import DEMO, STORY
+    from rtraim.simulation.receiver import SimulatedReceiver
+
+    monitor = Monitor(make_config(methods, sky, monitoring), clock=time.perf_counter)
+
+    def epochs() -> Iterator[Epoch]:
+        for second, simulated in enumerate(SimulatedReceiver(DEMO)):
+            if second in STORY:
+                outputs.messenger.show(f"demo: {STORY[second]}")
+            yield from (epoch for epoch, _ in monitor.stream.epochs(simulated.pages + simulated.rawx))
+
+    paced = _paced(epochs(), _DEMO_SPEED * sys.stdout.isatty() if speed is None else speed)
+    outputs = Outputs(output, monitor, "simulated receiver", settings_files(methods, sky))
+    raise typer.Exit(_play(monitor, paced, outputs))
+
+
+def _play(monitor: Monitor, epochs: Iterable[Epoch], outputs: Outputs) -> int:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    status, problems = 0, []
+    with outputs:
+        try:
+            for epoch in epochs:
+                outputs.send(monitor.process(epoch))
+        except KeyboardInterrupt:
+            status = INTERRUPTED
+            outputs.send(monitor.without_epoch(Reason.STOPPED))
+        except InputError as error:
+            if not outputs.tally.statuses:
+                raise
+            status, problems = BAD_USAGE, [f"stopped early: {error}"]
+    outcome = outputs.sum_up(*problems)
+    return status or outcome
+
+
+def _paced(epochs: Iterable[Epoch], speed: float) -> Iterable[Epoch]:
+    require_range("--speed", speed, 0, math.inf)
+
+    def waiting() -> Iterator[Epoch]:
+        due_s, last_tow_s = time.monotonic(), math.nan
+        for epoch in epochs:
+            step_s, last_tow_s = epoch.tow_s - last_tow_s, epoch.tow_s
+            due_s = due_s + step_s / speed if 0 < step_s <= _LONGEST_PAUSE_S else time.monotonic()
+            time.sleep(min(max(0.0, due_s - time.monotonic()), 86_400))
+            yield epoch
+
+    return waiting() if speed else epochs

@@ -1,0 +1,67 @@
+"""`rtraim simulate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from rtraim.cli.options import Faults, OutputFile, option, parsed
+from rtraim.cli.writing import check_outputs, progress_bar, tell, writing
+from rtraim.config import choose
+from rtraim.simulation.faults import parse_fault
+from rtraim.simulation.scenario import Scenario, SignalSet
+from rtraim.sources.values import parse_duration_s, parse_place, parse_time_s
+
+
+def simulate(
+    output: OutputFile,
+    truth: Annotated[
+        Path | None,
+        option(None, "Where the true positions go.", metavar="FILE", show_default="NAME.truth.csv"),
+    ] = None,
+    duration: Annotated[
+        str, option(None, "Such as 90s, 15m or 24h.", metavar="TIME", show_default=True)
+    ] = "10m",
+    rate: Annotated[float, option(None, "Epochs a second.", metavar="HZ", show_default=True)] = 1.0,
+    start: Annotated[
+        str | None, option(None, "Date and time.", metavar="UTC", show_default="2 March 2026")
+    ] = None,
+    place: Annotated[
+        str | None, option(None, "Where.", metavar="LAT,LON[,HEIGHT]", show_default="47,8,500")
+    ] = None,
+    velocity: Annotated[float, option(None, "Drive round a circle of 500 m radius.", metavar="M/S")] = 0.0,
+    signals: Annotated[
+        str, option(None, f"{', '.join(SignalSet)}.", metavar="NAME", show_default=True)
+    ] = "l1-l2",
+    faults: Faults = None,
+    seed: Annotated[
+        int, option(None, "The same seed gives the same log.", metavar="N", show_default=True)
+    ] = 0,
+) -> None:
+    """Write a simulated UBX log, and its truth."""
+    from rtraim.simulation.receiver import SimulatedReceiver
+    from rtraim.sources.tracks import TRUTH_HEADER
+
+    given: dict[str, Any] = {"place": parsed("--place", parse_place, place)} if place else {}
+    given |= {"start_s": parsed("--start", parse_time_s, start)} if start else {}
+    scenario = Scenario(
+        duration_s=parsed("--duration", parse_duration_s, duration),
+        rate_hz=rate,
+        speed_m_s=velocity,
+        signals=choose("--signals", signals, SignalSet),
+        faults=tuple(map(parse_fault, faults or ())),
+        seed=seed,
+        **given,
+    )
+    truth = truth or output.parent / f"{output.stem}.truth.csv"
+    check_outputs([output, truth], [], spare_recordings=False)
+    with (
+        writing(output),
+        output.open("wb") as log,
+        truth.open("w") as positions,
+        progress_bar(scenario.epochs) as advance,
+    ):
+        print(TRUTH_HEADER, file=positions)
+        for week, tow_s, (lat_deg, lon_deg, height_m), pages, rawx in SimulatedReceiver(scenario):
+            log.write(pages + rawx)
+            print(f"{week},{tow_s:.3f},{lat_deg:.9f},{lon_deg:.9f},{height_m:.4f}", file=positions)
+            advance(1)
+    tell(f"rtraim: wrote {scenario.epochs} simulated epochs to {output}, and their truth to {truth}")

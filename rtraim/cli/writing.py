@@ -1,0 +1,90 @@
+"""Output files: none may be an input, a recording or another output."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from rtraim.errors import ConfigError, InputError
+from rtraim.outputs.destinations import STANDARD_OUTPUT
+from rtraim.sources.files import STANDARD_INPUT, InputFile
+from rtraim.sources.rinex_header import is_rinex
+from rtraim.ubx.framing import Framer
+
+_IMAGE_KINDS = ("png", "svg", "pdf")
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def check_outputs(
+    outputs: Iterable[str | Path | None], inputs: Iterable[str | Path | None], spare_recordings: bool = True
+) -> None:
+    taken = {_identity(name): "is also an input" for name in inputs if name}
+    for name in outputs:
+        if name is None or str(name) in (*STANDARD_OUTPUT, os.devnull) or "://" in str(name):
+            continue
+        clash = taken.get(_identity(name))
+        # `replay --jsonl a.ubx b.ubx` takes a.ubx for the output, and it may be the only copy.
+        if clash or (spare_recordings and _is_recording(name)):
+            raise ConfigError(f"the output {name} {clash or 'is a recording'}; choose another name")
+        if not Path(name).resolve().parent.is_dir():
+            raise ConfigError(f"cannot write {name}: there is no such folder; make it, or choose another")
+        taken[_identity(name)] = "is named twice"
+
+
+@contextlib.contextmanager
+def writing(name: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise ConfigError(
+            f"cannot write {name}: {error.strerror or error}; check the path and the free space"
+        ) from None
+
+
+@contextlib.contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
+    """Gives a function that adds to the work done. There is a bar only on a terminal."""
+    done = 0
+
+    def advance(amount: int) -> None:
+        nonlocal done
+        done += amount
+
+    with contextlib.ExitStack() as stack:
+        if sys.stderr.isatty():
+            from rtraim.cli.screen import Screen
+
+            stack.callback(Screen(None, lambda: done / total).close)
+        yield advance
+
+
+def image_kind(path: Path) -> str:
+    if (kind := path.suffix[1:].lower()) not in _IMAGE_KINDS:
+        raise ConfigError(f"{path}: end the name with .png, .svg or .pdf")
+    return kind
+
+
+def _identity(name: str | Path) -> object:
+    """The same for every name of one file, links included."""
+    try:
+        found = os.fstat(sys.stdin.fileno()) if str(name) == STANDARD_INPUT else Path(name).stat()
+    except (OSError, ValueError):
+        return os.path.realpath(name)
+    return found.st_dev, found.st_ino
+
+
+def _is_recording(name: str | Path) -> bool:
+    if not Path(name).is_file():
+        return False
+    try:
+        with InputFile(name) as file:
+            chunks = file.chunks()
+            return is_rinex(file.head_text) or bool(Framer().feed(next(chunks) + next(chunks, b"")))
+    except InputError:
+        return False

@@ -1,0 +1,68 @@
+"""Watches a live run, and tells the operator what is wrong while it is wrong."""
+
+from collections import Counter
+from dataclasses import replace
+
+from rtraim.gnss.observations import Unused
+from rtraim.live.link import Link
+from rtraim.live.pacing import MAX_LAG_S, Pacer
+from rtraim.outputs.diagnosis import damage, diagnose_epochs, diagnose_stream
+from rtraim.report import Report
+from rtraim.stream import StreamCounts
+
+_CHECK_S = 2.5
+_SET_UP_AGAIN_S = 10.0
+_FULL_LINE = 0.9
+_FIRST_PAGE_S = 7.0  # LNAV, the slowest message, gives a page every 6 s
+_FIRST_SETS_S = 60.0
+
+
+class Advisor:
+    def __init__(self, link: Link, pacer: Pacer, counts: StreamCounts, started_s: float) -> None:
+        self._link, self._pacer, self._counts = link, pacer, counts
+        self._checked_s, self._counts_then = started_s, replace(counts)
+        self._latest: Report | None = None
+        self._tracking_since_s: float | None = None  # without a level
+
+    def see(self, report: Report, now_s: float) -> None:
+        if report.hpl_m is not None or not (report.unused or report.used):
+            self._tracking_since_s = None
+        elif self._tracking_since_s is None:
+            self._tracking_since_s = now_s
+        self._latest = report
+
+    def check(self, now_s: float, has_navigation_file: bool) -> list[str]:
+        elapsed_s = now_s - self._checked_s
+        if elapsed_s < _CHECK_S:
+            return []
+        recent = self._counts.since(self._counts_then)
+        started_s, self._checked_s, self._counts_then = self._checked_s, now_s, replace(self._counts)
+        ready_s = self._link.ready_s
+        if ready_s is None:
+            return []  # the link speaks for itself
+        if now_s - max(ready_s, self._pacer.last_epoch_s) > _SET_UP_AGAIN_S:
+            self._link.set_up_again()
+        advice = [self._about_the_line(recent, elapsed_s), self._about_the_sky(now_s, has_navigation_file)]
+        if not recent.epochs and self._pacer.is_silent() and started_s + _CHECK_S / 2 > ready_s:
+            advice.append(diagnose_stream(recent))
+        return [f"{self._link.name}: {text}" for text in advice if text]
+
+    def _about_the_line(self, recent: StreamCounts, elapsed_s: float) -> str | None:
+        cure = "raise the baud rate, lower the rate or turn off other messages"
+        if recent.epochs and self._pacer.lag_s > MAX_LAG_S:
+            return f"epochs lag by {self._pacer.lag_s:.0f} s, too stale to be safe; {cure}"
+        baud = self._link.line_baud
+        if baud and recent.frames and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE:
+            return f"the line is full at {baud} baud; {cure}"
+        return damage(recent) if recent.epochs else None
+
+    def _about_the_sky(self, now_s: float, has_navigation_file: bool) -> str | None:
+        if self._tracking_since_s is None or self._latest is None:
+            return None
+        waited_s, unused = now_s - self._tracking_since_s, Counter(self._latest.unused.values())
+        has_navigation = has_navigation_file or self._counts.pages > 0
+        hopeless = set(unused) == {Unused.SINGLE_FREQUENCY} or unused[Unused.L5_UNHEALTHY]
+        patience_s = _CHECK_S if hopeless else _FIRST_SETS_S if has_navigation else _FIRST_PAGE_S
+        if waited_s < patience_s or self._pacer.lag_s > MAX_LAG_S:
+            return None
+        return diagnose_epochs(unused, unused, has_navigation)

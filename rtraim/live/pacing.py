@@ -1,0 +1,69 @@
+"""The live rules about time: deadline, backlog, lag and silence. The clock is passed in."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from rtraim.gnss.observations import Epoch
+from rtraim.monitor import Monitor
+from rtraim.report import Reason, Report, withdrawn
+
+MAX_LAG_S = 1.0
+_MIN_SILENCE_S, _SILENCE_PERIODS, _SILENCE_REPEAT_S = 2.0, 2, 1.0
+_CLOCK_DRIFT = 200e-6  # the most that the host's clock is taken to gain on GPS time
+
+
+class Pacer:
+    def __init__(self, monitor: Monitor, budget_s: float, clock: Callable[[], float]) -> None:
+        self._monitor, self._budget_s, self._clock = monitor, budget_s, clock
+        self.lag_s = self.worst_lag_s = 0.0
+        self.last_epoch_s = clock()
+        self._period_s = 1.0
+        self._time_s: float | None = None
+        self._least_delay_s = math.inf
+        self._silent_from_s = self._speak_at_s = self.last_epoch_s + _MIN_SILENCE_S
+
+    def on_bytes(self, chunk: bytes, arrived_s: float) -> Iterator[Report]:
+        for epoch, is_newest in self._monitor.stream.epochs(chunk):
+            self._time_arrival(epoch, arrived_s)
+            skip = Reason.BACKLOG if not is_newest else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
+            report = self._monitor.process(epoch, skip)
+            taken_s = self._clock() - arrived_s
+            if taken_s > self._budget_s and not skip:
+                report = withdrawn(report, Reason.DEADLINE_MISSED)
+            yield replace(report, compute_ms=round(1000 * taken_s, 3))
+
+    def on_silence(self) -> Report | None:
+        now_s = self._clock()
+        if now_s < self._speak_at_s:
+            return None
+        self._speak_at_s = now_s + _SILENCE_REPEAT_S
+        return self._monitor.without_epoch(Reason.NO_DATA)
+
+    def forget_lag(self) -> None:
+        """For a port that has been opened anew: nothing old waits in it, and its delay may differ."""
+        self._least_delay_s = math.inf
+
+    def is_silent(self) -> bool:
+        return self._clock() >= self._silent_from_s
+
+    def until_silence_s(self) -> float:
+        return max(0.0, self._speak_at_s - self._clock())
+
+    def _time_arrival(self, epoch: Epoch, arrived_s: float) -> None:
+        """Lag is how much later an epoch comes, by its own time tag, than the promptest one so far."""
+        time_s, before_s = epoch.time_s, self._time_s
+        if time_s is None or before_s is None or time_s < before_s:
+            self._least_delay_s = math.inf
+        elif time_s > before_s:  # the period follows a faster rate at once and a slower one gradually
+            self._period_s = min(time_s - before_s, 1.5 * self._period_s)
+        delay_s = arrived_s - (time_s or 0.0)
+        self._least_delay_s = min(
+            delay_s, self._least_delay_s + _CLOCK_DRIFT * (arrived_s - self.last_epoch_s)
+        )
+        self.lag_s = delay_s - self._least_delay_s
+        self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
+        self._time_s, self.last_epoch_s = time_s, arrived_s
+        self._silent_from_s = self._speak_at_s = arrived_s + max(
+            _MIN_SILENCE_S, _SILENCE_PERIODS * self._period_s
+        )

@@ -1,0 +1,1 @@
+"""Reports as text, and the places that the text goes to."""

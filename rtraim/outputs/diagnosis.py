@@ -1,0 +1,86 @@
+"""Why a stream gives no position or no level, and what to do about it."""
+
+from collections import Counter
+
+from rtraim.gnss.observations import Unused
+from rtraim.outputs.tally import Tally
+from rtraim.report import Reason
+from rtraim.stream import StreamCounts
+
+_TURN_ON = "run rtraim monitor with --configure, or enable UBX-RXM-RAWX and UBX-RXM-SFRBX in u-center"
+_FEW_SATELLITES = (
+    "too few satellites are tracked on two bands with navigation data: a level needs five GPS satellites, "
+    "or four and some Galileo; give the antenna a clearer sky, and check that it is a dual-band one"
+)
+_CURES = {
+    Reason.RISK_NOT_MONITORED: "the fault modes left out use up the integrity budget; raise --max-fault-modes",
+    Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows; try --environment urban",
+    Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",
+}
+
+
+def diagnose(tally: Tally, counts: StreamCounts, has_navigation: bool) -> str:
+    """For a whole run that gave no level."""
+    if not (counts.epochs or tally.unused):
+        return diagnose_stream(counts)
+    if counts.damaged > counts.epochs:
+        return "most measurements were lost on the way from the receiver; record again at a higher baud rate"
+    for reason, cure in _CURES.items():
+        if tally.reasons[reason]:
+            return cure
+    return diagnose_epochs(tally.unused, tally.last_unused, has_navigation)
+
+
+def diagnose_stream(counts: StreamCounts) -> str:
+    """For a stream with no epoch in it."""
+    if counts.damaged or counts.malformed:
+        return damage(counts) or ""
+    if counts.pages:
+        return f"there is navigation data but no measurements (UBX-RXM-RAWX); {_TURN_ON}"
+    if counts.frames or counts.nmea_sentences:
+        found = "UBX" if counts.frames else "only NMEA"
+        return (
+            f"there is {found} but no raw measurements (UBX-RXM-RAWX); {_TURN_ON}. Receivers such as the "
+            "NEO-M8N, NEO-M9N and M10 have no raw output; a ZED-F9P has"
+        )
+    if counts.bytes_read:
+        return "the data is neither UBX, NMEA nor RINEX; the baud rate is probably wrong, or this is not GNSS data"
+    return "no data came; check the file, or the receiver's power and wiring"
+
+
+def diagnose_epochs(unused: Counter[Unused], last_unused: Counter[Unused], has_navigation: bool) -> str:
+    """For epochs that give no level. The counts are of satellites, over all such epochs and in the last."""
+    if not last_unused:
+        return "no GPS or Galileo satellite is tracked; check the antenna, and give it a clear sky"
+    if last_unused[Unused.TIME_UNKNOWN]:
+        return "the receiver does not know the date yet; give it a clear sky and a minute or two"
+    if set(unused) <= {Unused.SINGLE_FREQUENCY, Unused.TIME_UNKNOWN}:
+        return (
+            "every satellite is tracked on one band only, and ARAIM needs two; use a dual-frequency receiver "
+            "(a ZED-F9P, not a NEO-M8T) with a dual-band antenna, and enable its second band"
+        )
+    if not has_navigation:
+        return (
+            "there are measurements but no navigation data (in a UBX log, UBX-RXM-SFRBX); pass a RINEX navigation file "
+            "for that day with --nav, or record again with rtraim monitor --configure"
+        )
+    if last_unused[Unused.L5_UNHEALTHY]:
+        return (
+            "GPS is tracked on L5, which is still broadcast as unhealthy; --allow-unhealthy-l5 uses it anyway"
+        )
+    waiting = (Unused.NO_EPHEMERIS, Unused.EPHEMERIS_OUT_OF_DATE, Unused.HEALTH_UNKNOWN)
+    if sum(last_unused[why] for why in waiting) > last_unused[Unused.NO_SOLUTION] + 3:
+        return (
+            "most satellites have no navigation data for this time; it takes up to a minute of good signal "
+            "to arrive, so record for longer, or pass that day's RINEX navigation file with --nav"
+        )
+    return _FEW_SATELLITES
+
+
+def damage(counts: StreamCounts) -> str | None:
+    if not counts.damaged + counts.malformed:
+        return None
+    return (
+        f"{counts.damaged + counts.malformed} raw-data frames were cut short or corrupt; the usual cause is a "
+        "baud rate too low for the data, so raise it, lower the rate or turn off other messages"
+    )

@@ -1,0 +1,28 @@
+"""Messages for the operator. A condition that lasts is repeated once a minute, not once an epoch."""
+
+import re
+import threading
+import time
+from collections.abc import Callable
+
+_REPEAT_S = 60.0
+
+
+class Messenger:
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self.show = show
+        self._said_s: dict[str, float] = {}
+        self._lock = threading.Lock()
+
+    def say(self, text: str) -> None:
+        gist, now_s = re.sub(r"(?<= )\d+(?= )", "", text), time.monotonic()  # a count may change
+        with self._lock:
+            self._said_s = {said: at_s for said, at_s in self._said_s.items() if now_s - at_s < _REPEAT_S}
+            if gist in self._said_s:
+                return
+            self._said_s[gist] = now_s
+        self.show(f"rtraim: {text}")
+
+    def forget(self) -> None:
+        with self._lock:
+            self._said_s.clear()

@@ -1,0 +1,65 @@
+"""Satellite faults: an error common to the code and carrier of all a satellite's signals."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rtraim.errors import ConfigError
+from rtraim.gnss.observations import Epoch
+from rtraim.gnss.signals import SATELLITE_NUMBERS
+
+FAULT_HELP = "G05:step=150@90 (metres, from 90 s), E11:ramp=2@90..150 (m/s, until 150 s) or E:step=200@90 (all Galileo)"
+_NUMBER = r"\d{1,9}(?:\.\d+)?"
+_FAULT = re.compile(
+    rf"([GE])(\d\d?)?:(STEP|RAMP)=([-+]?{_NUMBER})(?:@({_NUMBER})(?:\.\.({_NUMBER}))?)?", flags=re.ASCII
+)
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Fault:
+    target: str  # a satellite, or a constellation's letter
+    step_m: float = 0.0
+    ramp_m_s: float = 0.0
+    start_s: float = 0.0  # from the first epoch
+    end_s: float = math.inf
+
+    def error_m(self, satellite: str, elapsed_s: float) -> float:
+        if not (satellite.startswith(self.target) and self.start_s <= elapsed_s < self.end_s):
+            return 0.0
+        size_m = self.step_m + self.ramp_m_s * (elapsed_s - self.start_s)
+        if satellite == self.target:
+            return size_m
+        # An error common to a constellation would vanish into its clock, so spread it from −1 to 1.
+        return size_m * (2 * (int(satellite[1:]) * _GOLDEN_RATIO % 1) - 1)
+
+
+def parse_fault(text: str) -> Fault:
+    match = _FAULT.fullmatch(text.upper().replace(" ", ""))
+    if match:
+        letter, number, kind, size, start, end = match.groups()
+        start_s, end_s = float(start or 0), float(end or math.inf)
+        if start_s < end_s and (number is None or int(number) in SATELLITE_NUMBERS[letter]):
+            step_m, ramp_m_s = (float(size), 0.0) if kind == "STEP" else (0.0, float(size))
+            return Fault(letter + (number.zfill(2) if number else ""), step_m, ramp_m_s, start_s, end_s)
+    raise ConfigError(f"cannot read the fault {text!r}; write it like {FAULT_HELP}")
+
+
+def inject(epochs: Iterable[Epoch], faults: Sequence[Fault]) -> Iterator[Epoch]:
+    """Time counts from the first epoch with a date and a satellite."""
+    first_s = None
+    for epoch in epochs:
+        if epoch.time_s is None or not epoch.observations:
+            yield epoch
+            continue
+        first_s = epoch.time_s if first_s is None else first_s
+        elapsed_s = round(epoch.time_s - first_s, 2)  # time tags wander by a millisecond
+        observations = dict(epoch.observations)
+        for satellite, signals in epoch.observations.items():
+            if error_m := sum(fault.error_m(satellite, elapsed_s) for fault in faults):
+                observations[satellite] = {
+                    signal: seen._replace(code_m=seen.code_m + error_m, phase_m=seen.phase_m + error_m)
+                    for signal, seen in signals.items()
+                }
+        yield replace(epoch, observations=observations)

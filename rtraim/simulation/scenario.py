@@ -1,0 +1,42 @@
+"""What to simulate."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from rtraim.errors import require_count, require_range
+from rtraim.gnss.frames import Geodetic
+from rtraim.gnss.time import PLAUSIBLE_WEEKS, WEEK_S
+from rtraim.simulation.faults import Fault
+
+_DEFAULT_PLACE = Geodetic(47.0, 8.0, 500.0)
+
+
+class SignalSet(StrEnum):
+    L1_L2 = "l1-l2"  # L1 C/A and L2C, E1 and E5b, as on the usual ZED-F9P
+    L1_L5 = "l1-l5"  # L1 C/A and L5, E1 and E5a
+    L1 = "l1"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    duration_s: float = 600.0
+    rate_hz: float = 1.0
+    start_s: float = 2408 * WEEK_S + 129_600.0  # noon on 2 March 2026; fixed, so that a seed gives one log
+    place: Geodetic = _DEFAULT_PLACE
+    speed_m_s: float = 0.0  # round a circle that starts at `place`
+    signals: SignalSet = SignalSet.L1_L2
+    faults: tuple[Fault, ...] = ()
+    seed: int = 0
+    hot_start: bool = False  # send every satellite's navigation data before the first epoch
+
+    def __post_init__(self) -> None:
+        require_range("duration", self.duration_s, 0.01, 366 * 86_400)
+        require_range("rate", self.rate_hz, 0.01, 100)
+        require_range("speed", self.speed_m_s, 0, 500)
+        require_range("the start's GPS week", self.start_s // WEEK_S, PLAUSIBLE_WEEKS.start, 5000)
+        require_count("seed", self.seed, 0, 2**63)
+
+    @property
+    def epochs(self) -> int:
+        return math.ceil(self.duration_s * self.rate_hz - 1e-9)
