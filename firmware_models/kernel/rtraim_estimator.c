@@ -4,7 +4,7 @@
 #include "rtraim_internal.h"
 
 #define ACCURACY_MARGIN_M 1e-5
-enum { GRID_STEPS = 8, REFINEMENTS = 4 };
+enum { GRID_STEPS = 8, REFINEMENTS = 6 };
 
 /* Leaves λ·δ in the workspace, with the largest λ up to 1 that the accuracy limits allow. */
 void rtraim_find_shift(const problem *p, const int weakest[AXES])
@@ -13,15 +13,15 @@ void rtraim_find_shift(const problem *p, const int weakest[AXES])
     memset(work->shift, 0, (size_t)p->count * sizeof work->shift[0]);
     for (int q = 0; q < AXES; q++) {
         if (weakest[q] < 0) continue;
-        const uint64_t removed = p->option->modes[weakest[q]].removed | p->excluded;
+        const uint64_t removed = p->option->modes[weakest[q]].removed;
         const double sigma_max_m = p->settings->sigma_acc_max_enu_m[q] - ACCURACY_MARGIN_M;
-        double alpha = 0, beta = 0, chi = -sigma_max_m * sigma_max_m, column[LANES];
+        double alpha = 0, beta = 0, chi = -sigma_max_m * sigma_max_m;
         subset s;
         if (!rtraim_solve_subset(p, removed, &s)) continue;
+        rtraim_write_subset(p, &s);
         for (int i = 0; i < p->count; i++) {
             const double row = work->least_squares[i][q], var_m2 = p->satellites[i].var_acc_m2;
-            estimator_column(p, &s, i, weight_without(p, removed, i), column);
-            const double delta = work->shift[i][q] = column[q] - row;
+            const double delta = work->shift[i][q] = work->subset[i][q] - row;
             alpha += delta * delta * var_m2;
             beta += row * delta * var_m2;
             chi += row * row * var_m2;
@@ -34,11 +34,10 @@ void rtraim_find_shift(const problem *p, const int weakest[AXES])
 /* Takes these fractions of the shift as the estimator, and builds its terms. */
 void rtraim_apply_shift(problem *p, const double fractions[AXES])
 {
-    int weakest[AXES];
     for (int i = 0; i < p->count; i++)
         for (int q = 0; q < AXES; q++)
             p->work->estimator[i][q] = p->work->least_squares[i][q] + fractions[q] * p->work->shift[i][q];
-    rtraim_build_terms(p, weakest);
+    rtraim_build_terms(p);
 }
 
 /* Above 1 where a vertical limit is missed. */

@@ -54,27 +54,43 @@ static void solve_when_needed(problem *p, const int weakest[AXES], const rtraim_
     solve_levels(p, &below_limits, levels);
 }
 
+/* Eq. (8). */
+static void set_budgets(problem *p, double p_not_monitored, double share)
+{
+    const rtraim_settings *s = p->settings;
+    const double scale = share * (1 - p_not_monitored / (s->phmi_vert + s->phmi_hor)) / s->n_es_int;
+    p->axis_budget[EAST] = p->axis_budget[NORTH] = scale * s->phmi_hor / 2;
+    p->axis_budget[UP] = scale * s->phmi_vert;
+}
+
 /* Takes a started problem to its levels, and updates `p_not_monitored`. */
 static void solve_option(problem *p, const rtraim_option *option, double *p_not_monitored, double share,
                          const rtraim_settings *s, const rtraim_levels *floors, rtraim_levels *levels)
 {
     static const double WHOLE_SHIFT[AXES] = {1, 1, 1};
-    int weakest[AXES];
+    int weakest[AXES] = {-1, -1, -1};
     p->option = option;
     p->settings = s;
+    rtraim_prepare_downdates(p);
+    set_budgets(p, *p_not_monitored, share);
+    if (floors->hpl_m > 0 || s->estimator != RTRAIM_LEAST_SQUARES) {
+        double most_var_m2[AXES];
+        if (rtraim_survey_subsets(p, most_var_m2, weakest) && floors->hpl_m > 0 && rtraim_is_below(p, most_var_m2, floors)) {
+            *levels = *floors;
+            return;
+        }
+    }
     memcpy(p->work->estimator, p->work->least_squares, (size_t)p->count * sizeof p->work->estimator[0]);
-    rtraim_build_terms(p, weakest);
-    if (option->excluded == 0) *p_not_monitored += p->unobservable_exposure;
-    else p->lost_risk = p->unobservable_cap;
-
-    const double scale = share * (1 - *p_not_monitored / (s->phmi_vert + s->phmi_hor)) / s->n_es_int; /* eq. (8) */
-    p->axis_budget[EAST] = p->axis_budget[NORTH] = scale * s->phmi_hor / 2;
-    p->axis_budget[UP] = scale * s->phmi_vert;
-
     if (s->estimator == RTRAIM_OPTIMISED) {
         rtraim_find_shift(p, weakest);
         rtraim_apply_shift(p, WHOLE_SHIFT);
+    } else {
+        rtraim_build_terms(p);
     }
+    if (option->excluded == 0) *p_not_monitored += p->unobservable_exposure;
+    else p->lost_risk = p->unobservable_cap;
+    set_budgets(p, *p_not_monitored, share);
+
     if (s->estimator == RTRAIM_WHEN_NEEDED) solve_when_needed(p, weakest, floors, levels);
     else solve_levels(p, floors, levels);
 }

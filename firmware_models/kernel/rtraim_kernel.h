@@ -8,8 +8,8 @@
  * probability, over the exposure time, of all the faults that it leaves out.
  *
  * With n satellites, m modes and i solver iterations, one call of rtraim_evaluate makes at most
- *   2 passes over the subsets (3 with OPTIMISED, 21 with WHEN_NEEDED), each of m·n steps, and
- *   4 root searches (63 with WHEN_NEEDED), each of (i + 2)·(m + 1) terms.
+ *   2 passes over the subsets (3 with OPTIMISED, 26 with WHEN_NEEDED), each of m·n steps, and
+ *   4 root searches (75 with WHEN_NEEDED), each of (i + 2)·(m + 1) terms.
  */
 #ifndef RTRAIM_KERNEL_H
 #define RTRAIM_KERNEL_H
@@ -107,17 +107,18 @@ typedef struct {
 } rtraim_term;
 
 typedef struct {
-    double weight, mean[4];
-    int count;
+    double weight, mean[3];
 } rtraim_clock;
 
 typedef struct {
     rtraim_term *terms;
     int term_capacity; /* at least the longest mode_count, plus 1 */
-    double weight[RTRAIM_MAX_SATELLITES];
-    double design[RTRAIM_MAX_SATELLITES][4], least_squares[RTRAIM_MAX_SATELLITES][4];
-    double estimator[RTRAIM_MAX_SATELLITES][4], shift[RTRAIM_MAX_SATELLITES][4], rows[RTRAIM_MAX_SATELLITES][4];
-    rtraim_clock base_clocks[RTRAIM_MAX_SATELLITES], subset_clocks[RTRAIM_MAX_SATELLITES];
+    double weight[RTRAIM_MAX_SATELLITES], to_residual[RTRAIM_MAX_SATELLITES][RTRAIM_MAX_SATELLITES];
+    double least_squares[RTRAIM_MAX_SATELLITES][4], estimator[RTRAIM_MAX_SATELLITES][4];
+    double shift[RTRAIM_MAX_SATELLITES][4], subset[RTRAIM_MAX_SATELLITES][4];
+    double residual_m[RTRAIM_MAX_SATELLITES], residual_var_m2[RTRAIM_MAX_SATELLITES];
+    double residual_with_shift_m2[RTRAIM_MAX_SATELLITES][4];
+    rtraim_clock clocks[RTRAIM_MAX_SATELLITES], subset_clocks[RTRAIM_MAX_SATELLITES];
 } rtraim_workspace;
 
 /* Weighted least squares without the satellites in `excluded`. It needs no terms. */

@@ -1,79 +1,37 @@
-/* Weighted least squares for a sky and its subsets; eqs. (3) and (4).
+/* The solutions that leave out the satellites of a fault mode.
  *
- * Taking each clock's weighted mean out of the design leaves a 3 x 3 normal matrix, however many
- * clocks there are. Removing a satellite is then a rank-one downdate of that matrix. */
-#include <string.h>
-
+ * With R = I − G·S the matrix that takes ranges to residuals, leaving out satellite a is the rank-one
+ * downdate S' = S − u·R_a, with u = S_a / R_aa. Nearly all modes remove one or two satellites, and
+ * cost a few dozen operations. R_aa goes to zero as the subset loses rank, so it also tells when a
+ * downdate has lost its precision; then, and for larger modes, the subset is solved directly. */
 #include "rtraim_internal.h"
 
-#define OBSERVABILITY_LIMIT 1e9 /* on trace(covariance)·Σ weights */
-#define DOWNDATE_LIMIT 1e6      /* past this a downdate has lost six digits, and the subset is solved anew */
-#define DOMINANT_WEIGHT 0.999   /* so it is if one satellite holds this much of its clock's weight */
-#define MAX_DOWNDATES 3
-#define LARGEST_INPUT 1e12
-#define SMALLEST_VARIANCE_M2 1e-12
+/* The subset's condition is at most the full set's over the product of the pivots. Under this limit
+ * it is observable, and nine digits are left. */
+#define DOWNDATE_LIMIT 1e7
+#define MIN_DRIVING_PRIOR 1e-11 /* a mode less likely than this does not drive the level */
+#define TIE (1 + 1e-9)          /* subsets this close are equally weak, and the first is taken */
 
-static void add_outer_product(double (*matrix)[LANES], const double *vector, double scale)
+void rtraim_prepare_downdates(const problem *p)
 {
-    for (int r = 0; r < AXES; r++) {
-        const double scaled = scale * vector[r];
-        for (int q = 0; q < LANES; q++) matrix[r][q] += scaled * vector[q];
+    rtraim_workspace *work = p->work;
+    for (int a = 0; a < p->count; a++) {
+        if (p->excluded >> a & 1) continue;
+        const int clock = p->satellites[a].clock;
+        const double per_weight = 1 / work->clocks[clock].weight;
+        double design[LANES], *row = work->to_residual[a];
+        centred_design(&p->satellites[a], work->clocks, design);
+        for (int i = 0; i < p->count; i++) {
+            const double *column = work->least_squares[i];
+            const double by_clock = p->satellites[i].clock == clock ? weight_without(p, p->excluded, i) * per_weight : 0;
+            row[i] = -(design[EAST] * column[EAST] + design[NORTH] * column[NORTH] + design[UP] * column[UP] + by_clock);
+        }
+        row[a] += 1;
     }
-}
-
-/* Inverts the normal matrix by its LDLᵀ factors. Returns the trace of the inverse, or INFINITY. */
-static double invert(subset *s)
-{
-    double(*n)[LANES] = s->normal, (*c)[LANES] = s->covariance;
-    if (!(n[0][0] > 1e-100)) return INFINITY;
-    const double r0 = 1 / n[0][0], l10 = n[1][0] * r0, l20 = n[2][0] * r0;
-    const double d1 = n[1][1] - l10 * n[1][0], e21 = n[2][1] - l20 * n[1][0];
-    if (!(d1 > 1e-100)) return INFINITY;
-    const double r1 = 1 / d1, l21 = e21 * r1, d2 = n[2][2] - l20 * n[2][0] - l21 * e21;
-    if (!(d2 > 1e-100)) return INFINITY;
-    const double r2 = 1 / d2, m20 = l10 * l21 - l20;
-    c[0][0] = r0 + l10 * l10 * r1 + m20 * m20 * r2;
-    c[0][1] = c[1][0] = -l10 * r1 - m20 * l21 * r2;
-    c[0][2] = c[2][0] = m20 * r2;
-    c[1][1] = r1 + l21 * l21 * r2;
-    c[1][2] = c[2][1] = -l21 * r2;
-    c[2][2] = r2;
-    c[0][3] = c[1][3] = c[2][3] = 0;
-    return c[0][0] + c[1][1] + c[2][2];
-}
-
-static bool solve_directly(const problem *p, uint64_t removed, subset *s)
-{
-    memset(s->clocks, 0, (size_t)p->clock_count * sizeof *s->clocks);
-    memset(s->normal, 0, sizeof s->normal);
-    s->weight = 0;
-    s->redundancy = -AXES;
-    for (int i = 0; i < p->count; i++) {
-        if (removed >> i & 1) continue;
-        rtraim_clock *clock = &s->clocks[p->satellites[i].clock];
-        clock->count++;
-        clock->weight += p->work->weight[i];
-        for (int q = 0; q < LANES; q++) clock->mean[q] += p->work->weight[i] * p->work->design[i][q];
-    }
-    for (int c = 0; c < p->clock_count; c++) {
-        rtraim_clock *clock = &s->clocks[c];
-        if (clock->count == 0) continue;
-        for (int q = 0; q < LANES; q++) clock->mean[q] /= clock->weight;
-        s->weight += clock->weight;
-        s->redundancy += clock->count - 1;
-    }
-    if (s->redundancy < 0) return false;
-    for (int i = 0; i < p->count; i++) {
-        if (removed >> i & 1) continue;
-        double centred[LANES];
-        for (int q = 0; q < LANES; q++) centred[q] = p->work->design[i][q] - s->clocks[p->satellites[i].clock].mean[q];
-        add_outer_product(s->normal, centred, p->work->weight[i]);
-    }
-    return invert(s) * s->weight < OBSERVABILITY_LIMIT;
 }
 
 /* The index of the lowest set bit, by a de Bruijn sequence. */
-static int lowest_bit(uint64_t mask)
+static inline int lowest_bit(uint64_t mask)
 {
     static const uint8_t index[64] = {
          0,  1,  2,  7,  3, 13,  8, 19,  4, 25, 14, 28,  9, 34, 20, 40,  5, 17, 26, 38, 15, 46,
@@ -83,98 +41,76 @@ static int lowest_bit(uint64_t mask)
     return index[((mask & (0 - mask)) * UINT64_C(0x0218A392CD3D5DBF)) >> 58];
 }
 
-/* True if the subset is observable and the downdates kept their precision. */
-static bool solve_by_downdates(const problem *p, uint64_t leaving, subset *s)
+static inline bool downdate(const problem *p, uint64_t leaving, subset *s)
 {
-    memcpy(s->normal, p->base.normal, sizeof s->normal);
-    for (int c = 0; c < p->clock_count; c++) s->clocks[c] = p->base.clocks[c];
-    s->redundancy = p->base.redundancy;
-    for (int done = 0; leaving != 0; done++, leaving &= leaving - 1) {
-        const int i = lowest_bit(leaving);
-        if (done == MAX_DOWNDATES || i >= p->count) return false;
-        rtraim_clock *clock = &s->clocks[p->satellites[i].clock];
-        const double weight = p->work->weight[i];
-        if (weight > DOMINANT_WEIGHT * clock->weight) return false;
-        const double ratio = weight / (clock->weight - weight);
-        double centred[LANES];
-        for (int q = 0; q < LANES; q++) centred[q] = p->work->design[i][q] - clock->mean[q];
-        add_outer_product(s->normal, centred, -ratio * clock->weight);
-        for (int q = 0; q < LANES; q++) clock->mean[q] -= ratio * centred[q];
-        clock->weight -= weight;
-        s->redundancy--;
+    const uint64_t rest = leaving & (leaving - 1);
+    if (leaving == 0 || (rest & (rest - 1)) != 0) return false;
+    const int a = lowest_bit(leaving), b = rest ? lowest_bit(rest) : a;
+    if (b >= p->count) return false;
+    const double *row_a = p->work->to_residual[a], *row_b = p->work->to_residual[b];
+    const double determinant = rest ? row_a[a] * row_b[b] - row_a[b] * row_b[a] : row_a[a];
+    if (!(smaller(determinant, row_a[a]) * DOWNDATE_LIMIT > p->condition)) return false;
+
+    /* The second downdate works on what the first has left; the two are then written as one. */
+    const double per_pivot_a = 1 / row_a[a], per_pivot_b = rest ? row_a[a] / determinant : 0;
+    const double *column_a = p->work->least_squares[a], *column_b = p->work->least_squares[b];
+    for (int q = 0; q < LANES; q++) {
+        const double first = column_a[q] * per_pivot_a;
+        const double left_b = column_b[q] - first * row_a[b], second = left_b * per_pivot_b;
+        s->var_m2[q] = p->var_m2[q] + first * column_a[q] * p->satellites[a].var_int_m2 +
+                       second * left_b * p->satellites[b].var_int_m2;
+        s->gain_a[q] = first - second * row_b[a] * per_pivot_a;
+        s->gain_b[q] = second;
     }
-    return s->redundancy >= 0 && invert(s) * p->base.weight < DOWNDATE_LIMIT;
+    s->a = a;
+    s->b = b;
+    return true;
 }
 
 bool rtraim_solve_subset(const problem *p, uint64_t removed, subset *s)
 {
-    s->clocks = p->work->subset_clocks;
-    return solve_by_downdates(p, removed & ~p->excluded, s) || solve_directly(p, removed | p->excluded, s);
+    if (downdate(p, removed & ~p->excluded, s)) return true;
+    s->a = -1;
+    return !isinf(rtraim_solve_directly(p, removed | p->excluded, p->work->subset_clocks, p->work->subset, s->var_m2));
 }
 
-static bool within(double value, double low)
+bool rtraim_survey_subsets(const problem *p, double most_var_m2[AXES], int weakest[AXES])
 {
-    return value >= low && value <= LARGEST_INPUT;
-}
-
-static bool is_valid(const rtraim_satellite *s)
-{
-    return within(s->los_enu[EAST], -LARGEST_INPUT) && within(s->los_enu[NORTH], -LARGEST_INPUT) &&
-           within(s->los_enu[UP], -LARGEST_INPUT) && within(s->residual_m, -LARGEST_INPUT) &&
-           within(s->var_int_m2, SMALLEST_VARIANCE_M2) && within(s->var_acc_m2, SMALLEST_VARIANCE_M2) &&
-           within(s->b_nom_m, 0) && within(s->b_cont_m, 0) && s->clock >= 0 && s->clock < RTRAIM_MAX_SATELLITES;
-}
-
-rtraim_status rtraim_start(problem *p, const rtraim_satellite *satellites, int count, uint64_t excluded,
-                           rtraim_workspace *work)
-{
-    if (count < 0 || count > RTRAIM_MAX_SATELLITES) return RTRAIM_BAD_INPUT;
-    *p = (problem){.satellites = satellites, .count = count, .excluded = excluded, .work = work};
-    for (int i = 0; i < count; i++) {
-        const rtraim_satellite *s = &satellites[i];
-        if (!is_valid(s)) return RTRAIM_BAD_INPUT;
-        work->weight[i] = 1 / s->var_int_m2;
-        for (int q = 0; q < LANES; q++) work->design[i][q] = q < AXES ? -s->los_enu[q] : 0;
-        if (s->clock >= p->clock_count) p->clock_count = s->clock + 1;
-        if (s->b_nom_m > 0 || s->b_cont_m > 0) p->has_bias = true;
+    double driving_var_m2[AXES] = {0};
+    for (int q = 0; q < AXES; q++) {
+        most_var_m2[q] = p->var_m2[q];
+        weakest[q] = -1;
     }
-    p->base.clocks = work->base_clocks;
-    if (!solve_directly(p, excluded, &p->base)) return RTRAIM_NO_SOLUTION;
-    for (int i = 0; i < count; i++)
-        estimator_column(p, &p->base, i, weight_without(p, excluded, i), work->least_squares[i]);
-    return RTRAIM_OK;
-}
-
-static double chi_square(const problem *p)
-{
-    rtraim_workspace *work = p->work;
-    double step[AXES] = {0}, sum = 0;
-    for (int i = 0; i < p->count; i++)
-        for (int q = 0; q < AXES; q++) step[q] += work->least_squares[i][q] * p->satellites[i].residual_m;
-    for (int c = 0; c < p->clock_count; c++) work->subset_clocks[c].mean[0] = 0;
-    for (int i = 0; i < p->count; i++) {
-        const rtraim_satellite *s = &p->satellites[i];
-        work->rows[i][0] = s->residual_m + s->los_enu[0] * step[0] + s->los_enu[1] * step[1] + s->los_enu[2] * step[2];
-        work->subset_clocks[s->clock].mean[0] += weight_without(p, p->excluded, i) * work->rows[i][0];
-    }
-    for (int i = 0; i < p->count; i++) {
-        if (p->excluded >> i & 1) continue;
-        const int c = p->satellites[i].clock;
-        const double misfit_m = work->rows[i][0] - work->subset_clocks[c].mean[0] / p->base.clocks[c].weight;
-        sum += work->weight[i] * misfit_m * misfit_m;
-    }
-    return sum;
-}
-
-void rtraim_describe(const problem *p, double (*estimator)[LANES], rtraim_solution *solution)
-{
-    *solution = (rtraim_solution){.chi_square = chi_square(p)};
-    for (int i = 0; i < p->count; i++) {
-        const rtraim_satellite *s = &p->satellites[i];
-        for (int q = 0; q < AXES; q++) {
-            solution->step_enu_m[q] += estimator[i][q] * s->residual_m;
-            solution->var_enu_m2[q] += estimator[i][q] * estimator[i][q] * s->var_acc_m2;
+    bool all_observable = true;
+    for (int k = 0; k < p->option->mode_count; k++) {
+        const rtraim_mode *mode = &p->option->modes[k];
+        subset s; /* inlined on this copy, the downdate leaves out the gains */
+        if (!downdate(p, mode->removed & ~p->excluded, &s)) {
+            subset direct;
+            const bool observable = rtraim_solve_subset(p, mode->removed, &direct);
+            all_observable &= observable;
+            if (!observable) continue;
+            for (int q = 0; q < AXES; q++) s.var_m2[q] = direct.var_m2[q];
         }
-        solution->cov_east_north_m2 += estimator[i][EAST] * estimator[i][NORTH] * s->var_acc_m2;
+        for (int q = 0; q < AXES; q++) {
+            if (s.var_m2[q] <= driving_var_m2[q]) continue;
+            most_var_m2[q] = larger(most_var_m2[q], s.var_m2[q]);
+            if (mode->prior < MIN_DRIVING_PRIOR || s.var_m2[q] <= driving_var_m2[q] * TIE) continue;
+            driving_var_m2[q] = s.var_m2[q];
+            weakest[q] = k;
+        }
+    }
+    return all_observable;
+}
+
+void rtraim_write_subset(const problem *p, const subset *s)
+{
+    if (s->a < 0) return; /* the direct solution is there already */
+    rtraim_workspace *work = p->work;
+    const subset local = *s; /* the stores below cannot alias a copy, so it stays in registers */
+    for (int i = 0; i < p->count; i++) {
+        const double by_a = work->to_residual[local.a][i], by_b = work->to_residual[local.b][i];
+        for (int q = 0; q < LANES; q++)
+            work->subset[i][q] = work->least_squares[i][q] - local.gain_a[q] * by_a - local.gain_b[q] * by_b;
     }
 }

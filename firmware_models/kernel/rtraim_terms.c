@@ -1,9 +1,7 @@
 /* From subset solutions to thresholds, tests and the terms of the level equations; eqs. (5) to (7). */
 #include "rtraim_internal.h"
 
-#define THRESHOLD_FLOOR_M 1e-4 /* a mode that cannot move the solution must not trip on rounding */
-#define MIN_DRIVING_PRIOR 1e-11
-#define TIE (1 + 5e-10) /* subsets this close are equally weak, and the first is taken */
+#define CANCELLATION 1e-4
 #define COS_30 0.86602540378443865
 
 static const double OBLIQUE[DIRECTIONS - AXES][2] = {{COS_30, 0.5}, {0.5, COS_30}, {-0.5, COS_30}, {-COS_30, 0.5}};
@@ -41,64 +39,116 @@ static void fault_free_term(const problem *p, rtraim_term *term)
     if (p->settings->hpl_method == RTRAIM_HPL_POLYGON) project_on_polygon(p, columns, term);
 }
 
-/* Sums over the satellites of a subset's difference from the reference solution. */
+/* A subset solution's difference from the reference solution. */
 typedef struct {
     double var_m2[LANES], value_m[LANES], bias_m[LANES], nominal_bias_m[LANES];
 } separation;
 
-static separation separate(const problem *p, const subset *s, uint64_t removed)
+/* From the subset's columns, one satellite at a time. */
+static separation separate_in_full(const problem *p, const subset *s)
 {
-    double(*restrict rows)[LANES] = p->work->rows, (*restrict estimator)[LANES] = p->work->estimator;
-    const subset local = *s; /* a copy that stores to `rows` cannot alias stays in registers */
+    const rtraim_workspace *work = p->work;
     separation sum = {{0}, {0}, {0}, {0}};
+    rtraim_write_subset(p, s);
     for (int i = 0; i < p->count; i++) {
-        double column[LANES];
-        estimator_column(p, &local, i, weight_without(p, removed, i), column);
         for (int q = 0; q < LANES; q++) {
-            const double difference = column[q] - estimator[i][q];
-            rows[i][q] = column[q];
+            const double difference = work->subset[i][q] - work->estimator[i][q];
             sum.var_m2[q] += difference * difference * p->satellites[i].var_acc_m2;
             sum.value_m[q] += difference * p->satellites[i].residual_m;
-        }
-    }
-    for (int i = 0; p->has_bias && i < p->count; i++) {
-        for (int q = 0; q < LANES; q++) {
-            sum.bias_m[q] += fabs(rows[i][q] - estimator[i][q]) * p->satellites[i].b_cont_m;
-            sum.nominal_bias_m[q] += fabs(rows[i][q]) * p->satellites[i].b_nom_m;
+            sum.bias_m[q] += fabs(difference) * p->satellites[i].b_cont_m;
+            sum.nominal_bias_m[q] += fabs(work->subset[i][q]) * p->satellites[i].b_nom_m;
         }
     }
     return sum;
 }
 
-static void add_mode(problem *p, const rtraim_mode *mode, const subset *s, const double *k_fa, rtraim_term *term)
+/* What the shortcut below needs: each residual, its variance, and its covariance with the estimator's
+ * shift from least squares. Returns that shift's own value and variance. */
+static separation prepare_shortcut(const problem *p)
 {
-    const separation sum = separate(p, s, mode->removed | p->excluded);
+    rtraim_workspace *work = p->work;
+    separation shift = {{0}, {0}, {0}, {0}};
+    for (int i = 0; i < p->count; i++) {
+        for (int q = 0; q < LANES; q++) {
+            const double difference = work->estimator[i][q] - work->least_squares[i][q];
+            work->subset[i][q] = difference * p->satellites[i].var_acc_m2;
+            shift.var_m2[q] += difference * work->subset[i][q];
+            shift.value_m[q] += difference * p->satellites[i].residual_m;
+        }
+    }
+    for (int a = 0; a < p->count; a++) {
+        if (p->excluded >> a & 1) continue;
+        double value_m = 0, var_m2 = 0, with_shift_m2[LANES] = {0};
+        for (int i = 0; i < p->count; i++) {
+            const double entry = work->to_residual[a][i];
+            value_m += entry * p->satellites[i].residual_m;
+            var_m2 += entry * entry * p->satellites[i].var_acc_m2;
+            for (int q = 0; q < LANES; q++) with_shift_m2[q] += entry * work->subset[i][q];
+        }
+        work->residual_m[a] = value_m;
+        work->residual_var_m2[a] = var_m2;
+        for (int q = 0; q < LANES; q++) work->residual_with_shift_m2[a][q] = with_shift_m2[q];
+    }
+    return shift;
+}
+
+/* Without biases, a downdate's separation follows from two residuals and their covariances. False
+ * if the variance is a small difference of large numbers. */
+static bool separate_by_shortcut(const problem *p, const subset *s, const separation *shift, separation *sum)
+{
+    const rtraim_workspace *work = p->work;
+    const int a = s->a, b = s->b;
+    double covariance_m2 = 0;
+    bool precise = true;
+    for (int i = 0; i < p->count && a != b; i++)
+        covariance_m2 += work->to_residual[a][i] * work->to_residual[b][i] * p->satellites[i].var_acc_m2;
+    for (int q = 0; q < AXES; q++) {
+        const double gain_a = s->gain_a[q], gain_b = s->gain_b[q];
+        const double squares_m2 = gain_a * gain_a * work->residual_var_m2[a] + gain_b * gain_b * work->residual_var_m2[b] + shift->var_m2[q];
+        const double products_m2 = gain_a * (gain_b * covariance_m2 + work->residual_with_shift_m2[a][q]) + gain_b * work->residual_with_shift_m2[b][q];
+        sum->var_m2[q] = squares_m2 + 2 * products_m2;
+        sum->value_m[q] = -(gain_a * work->residual_m[a] + gain_b * work->residual_m[b] + shift->value_m[q]);
+        sum->bias_m[q] = sum->nominal_bias_m[q] = 0;
+        precise &= sum->var_m2[q] >= CANCELLATION * squares_m2;
+    }
+    return precise;
+}
+
+static void add_mode(problem *p, const rtraim_mode *mode, const subset *s, const separation *sum, const double *k_fa,
+                     rtraim_term *term)
+{
     double threshold_m[AXES];
     for (int q = 0; q < AXES; q++) {
-        threshold_m[q] = larger(k_fa[q] * sqrt(sum.var_m2[q]) + sum.bias_m[q], THRESHOLD_FLOOR_M);
-        if (fabs(sum.value_m[q]) > p->test_ratio * threshold_m[q]) p->test_ratio = fabs(sum.value_m[q]) / threshold_m[q];
-        term->sigma_m[q] = sqrt(s->covariance[q][q]);
-        term->offset_m[q] = threshold_m[q] + sum.nominal_bias_m[q];
+        threshold_m[q] = larger(k_fa[q] * sqrt(sum->var_m2[q]) + sum->bias_m[q], THRESHOLD_FLOOR_M);
+        if (fabs(sum->value_m[q]) > p->test_ratio * threshold_m[q]) p->test_ratio = fabs(sum->value_m[q]) / threshold_m[q];
+        term->sigma_m[q] = sqrt(s->var_m2[q]);
+        term->offset_m[q] = threshold_m[q] + sum->nominal_bias_m[q];
     }
     if (mode->prior >= p->settings->p_emt) p->emt_m = larger(p->emt_m, threshold_m[UP]);
     if (p->settings->hpl_method != RTRAIM_HPL_POLYGON) return;
-    project_on_polygon(p, p->work->rows, term);
+    project_on_polygon(p, p->work->subset, term);
     for (int j = 0; j < DIRECTIONS - AXES; j++)
         term->offset_m[AXES + j] += fabs(OBLIQUE[j][EAST]) * threshold_m[EAST] + OBLIQUE[j][NORTH] * threshold_m[NORTH];
 }
 
-static void build_for(problem *p, int tested_modes, int weakest[AXES])
+void rtraim_threshold_factors(const rtraim_settings *settings, int tested_modes, double k_fa[AXES])
+{
+    const double tests = larger(1, tested_modes) * settings->n_es_cont;
+    k_fa[EAST] = k_fa[NORTH] = rtraim_tail_inverse(settings->pfa_hor / (4 * tests));
+    k_fa[UP] = rtraim_tail_inverse(settings->pfa_vert / (2 * tests));
+}
+
+static void build_for(problem *p, int tested_modes)
 {
     const rtraim_settings *settings = p->settings;
-    const double tests = larger(1, tested_modes) * settings->n_es_cont;
-    const double k_horizontal = rtraim_tail_inverse(settings->pfa_hor / (4 * tests));
-    const double k_fa[AXES] = {k_horizontal, k_horizontal, rtraim_tail_inverse(settings->pfa_vert / (2 * tests))};
     const double per_sample = settings->exposure_bound ? 1 / settings->n_es_int : 1; /* eq. (10) */
-    double largest_sigma_m[AXES] = {0};
+    const bool shortcut = !p->has_bias && settings->hpl_method != RTRAIM_HPL_POLYGON;
+    const separation shift = shortcut ? prepare_shortcut(p) : (separation){{0}, {0}, {0}, {0}};
+    double k_fa[AXES];
 
+    rtraim_threshold_factors(settings, tested_modes, k_fa);
     p->term_count = 1;
     p->emt_m = p->test_ratio = p->unobservable_exposure = p->unobservable_cap = 0;
-    weakest[EAST] = weakest[NORTH] = weakest[UP] = -1;
     fault_free_term(p, &p->work->terms[0]);
     for (int k = 0; k < p->option->mode_count; k++) {
         const rtraim_mode *mode = &p->option->modes[k];
@@ -112,20 +162,17 @@ static void build_for(problem *p, int tested_modes, int weakest[AXES])
         rtraim_term *term = &p->work->terms[p->term_count++];
         term->prior = mode->prior;
         term->cap = cap;
-        add_mode(p, mode, &s, k_fa, term);
-        for (int q = 0; q < AXES && mode->prior >= MIN_DRIVING_PRIOR; q++) {
-            if (term->sigma_m[q] <= largest_sigma_m[q] * TIE) continue;
-            largest_sigma_m[q] = term->sigma_m[q];
-            weakest[q] = k;
-        }
+        separation sum;
+        if (!(shortcut && s.a >= 0 && separate_by_shortcut(p, &s, &shift, &sum))) sum = separate_in_full(p, &s);
+        add_mode(p, mode, &s, &sum, k_fa, term);
     }
 }
 
 /* Thresholds depend on how many modes are observable. Nearly always all are, so assume that and
  * go over them again only if it proves wrong. */
-void rtraim_build_terms(problem *p, int weakest[AXES])
+void rtraim_build_terms(problem *p)
 {
     const int assumed = p->term_count > 0 ? p->term_count - 1 : p->option->mode_count;
-    build_for(p, assumed, weakest);
-    if (p->term_count - 1 != assumed) build_for(p, p->term_count - 1, weakest);
+    build_for(p, assumed);
+    if (p->term_count - 1 != assumed) build_for(p, p->term_count - 1);
 }

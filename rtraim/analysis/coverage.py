@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor, as_completed
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +18,8 @@ REQUIRED_AVAILABILITY = 0.999
 MAX_EPOCHS = 1_000_000
 MIN_GRID_DEG = 0.5  # 259,200 places
 _PLACES_PER_TASK, _MAX_TASKS = 18, 2000
-_SKIES_PER_BLOCK = 1024
+_SKIES_PER_BLOCK = 512
+_FIRST_BLOCK_EPOCHS = 4  # short, since it has no floors yet
 _HIGHEST_FLOOR_M = 1e6
 
 
@@ -105,12 +107,11 @@ def survey_places(config: Config, almanac: Almanac, survey: Survey, places: Floa
     kept = survey.epochs - math.ceil(REQUIRED_AVAILABILITY * survey.epochs - 1e-9) + 1
     highest_m, available = np.zeros((len(places), kept, 2)), np.zeros(len(places))
     block = max(1, _SKIES_PER_BLOCK // len(places))
-    for first in range(0, survey.epochs, block):
-        los_enu = survey.lines_of_sight_enu(almanac, places, range(first, min(first + block, survey.epochs)))
-        floors = np.zeros((*los_enu.shape[:2], 4))
-        floors[..., :2] = np.minimum(
-            highest_m[:, :1], np.minimum((limits.hal_m, limits.val_m), _HIGHEST_FLOOR_M)
-        )
+    edges = [0, *range(min(_FIRST_BLOCK_EPOCHS, block), survey.epochs, block), survey.epochs]
+    for first, end in pairwise(edges):
+        los_enu = survey.lines_of_sight_enu(almanac, places, range(first, end))
+        floors = np.tile(np.minimum(astuple(limits), _HIGHEST_FLOOR_M), (*los_enu.shape[:2], 1))
+        floors[..., :2] = np.minimum(floors[..., :2], highest_m[:, :1])
         levels = model.levels(los_enu.reshape(-1, *los_enu.shape[2:]), floors.reshape(-1, 4)).reshape(
             floors.shape
         )

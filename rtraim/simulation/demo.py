@@ -6,16 +6,16 @@ from rtraim.simulation.scenario import Scenario
 DEMO = Scenario(
     duration_s=240,
     faults=(
-        Fault("SAT1", step_m=120, start_s=60, end_s=90),
-        Fault("SAT2", step_m=150, start_s=175, end_s=205),
-        Fault("SAT3", step_m=-200, start_s=175, end_s=205),
+        Fault("G05", step_m=120, start_s=60, end_s=90),
+        Fault("G09", step_m=150, start_s=175, end_s=205),
+        Fault("G15", step_m=-200, start_s=175, end_s=205),
     ),
 )
 
 STORY = {  # by the second
     0: "a simulated receiver starts cold, and waits for the satellites' navigation data",
-    60: "SAT1's clock jumps by 120 m",
-    90: "SAT1 is right again, but stays excluded for the hold time",
-    175: "SAT2 and SAT3 fail together, which no single exclusion can mend",
+    60: "G05's clock jumps by 120 m",
+    90: "G05 is right again, but stays excluded for the hold time",
+    175: "G09 and G15 fail together, which no single exclusion can mend",
     205: "both are right again",
 }

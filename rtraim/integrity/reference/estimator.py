@@ -11,7 +11,7 @@ _MIN_PRIOR = 1e-11  # a mode less likely than this does not drive the level
 _ACCURACY_MARGIN_M = 1e-5
 _TIE = 1 + 1e-9  # subsets this close are equally weak, and the first is taken
 GRID_STEPS = 8
-REFINEMENTS = 4
+REFINEMENTS = 6
 
 
 def full_shift(sky: Floats, least_squares: Floats, subsets: Floats, modes: Modes, budget: Budget) -> Floats:
