@@ -10,7 +10,7 @@ from rtraim.gnss.signals import satellite_order
 from rtraim.gnss.time import iso_8601, to_utc
 from rtraim.integrity.engine import Engine
 from rtraim.navigation.store import NavigationStore
-from rtraim.positioning.ranging import make_rangings
+from rtraim.positioning.ranging import Ranger
 from rtraim.positioning.sky import SkyBuilder
 from rtraim.positioning.smoothing import SmootherBank
 from rtraim.positioning.solver import Solution, Solver
@@ -35,7 +35,7 @@ class Monitor:
         self.stream = UbxStream(self.navigation)
         self._clock = clock
         limits, local = self.engine.settings.limits, error_model(config)
-        self._smoothers = SmootherBank(local)
+        self._smoothers, self._ranger = SmootherBank(local), Ranger(self.navigation)
         self._trust = TrustTable(support_data(config), vertical=math.isfinite(limits.val_m))
         self.sky_builder = SkyBuilder(local, self._trust, config.mask_deg, config.max_satellites)
         caps = config.max_position_iterations, config.max_exclusion_trials
@@ -86,7 +86,7 @@ class Monitor:
         if self.config.apply_ism:
             self._trust.apply_messages(self.navigation.support_messages, time_s)
 
-        rangings, without_data = make_rangings(offered, self.navigation, time_s)
+        rangings, without_data = self._ranger.rangings(offered, time_s)
         unused |= without_data
         solution = self._solver.solve(rangings, time_s)
         if not isinstance(solution, Solution):

@@ -60,6 +60,7 @@ PAIRS = {"G": (L1P_L2P, L1_L2C, L1_L2P, L1_L5Q, L1_L5I), "E": (E1_E5B, E1_E5A)}
 SATELLITE_NUMBERS = {"G": range(1, 33), "E": range(1, 37)}
 
 
-def satellite_order(satellite: str) -> tuple[bool, str]:
-    """A sort key: GPS first, then by number."""
-    return satellite[0] != "G", satellite
+_ORDER = [f"{letter}{number:02d}" for letter, numbers in SATELLITE_NUMBERS.items() for number in numbers]
+
+# A sort key: GPS first, then Galileo, each by number.
+satellite_order = {satellite: index for index, satellite in enumerate(_ORDER)}.__getitem__

@@ -44,7 +44,7 @@ class SkyBuilder:
         kept, priors, unused = [], [], {}
         clocks: dict[Pair, int] = {}  # two pairs have different delays in the receiver
         for ranging in rangings:
-            satellite, pair, x, y, z, range_m, code_variance_m2, age_s, _, broadcast = ranging
+            satellite, pair, x, y, z, range_m, code_variance_m2, age_s, broadcast = ranging
             dx, dy, dz = x - x0, y - y0, z - z0
             distance_m = sqrt(dx * dx + dy * dy + dz * dz)
             sin_elevation = min(1.0, (up[0] * dx + up[1] * dy + up[2] * dz) / distance_m)

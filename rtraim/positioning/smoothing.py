@@ -22,34 +22,18 @@ class Smoother:
     little harm; the variance is averaged along with it, and does not fall as 1/n, since multipath is slow.
     """
 
-    __slots__ = (
-        "_code_less_phase_m",
-        "_first",
-        "_paused_until_s",
-        "_second",
-        "_weight",
-        "age_s",
-        "code_variance_m2",
-        "range_m",
-    )
-
-    def __init__(self, first: Observation, second: Observation) -> None:
+    def __init__(self, satellite: str, pair: Pair, first: Observation, second: Observation) -> None:
+        self.satellite, self.pair = satellite, pair
         self.range_m = self.code_variance_m2 = self.age_s = self._weight = 0.0
         self._first, self._second = first, second
         self._code_less_phase_m = nan
         self._paused_until_s = -inf
-
-    @property
-    def cn0_dbhz(self) -> float:
-        """Of the weaker signal."""
-        return min(self._first.cn0_dbhz, self._second.cn0_dbhz)
 
     def restart_variance(self) -> None:
         self.age_s = self._weight = 0.0
 
     def update(
         self,
-        pair: Pair,
         first: Observation,
         second: Observation,
         model: ErrorModel,
@@ -57,6 +41,7 @@ class Smoother:
         step_s: float,
     ) -> bool:
         """False while the signal is taken out."""
+        pair = self.pair
         code_m = pair.first_gain * first.code_m - pair.second_gain * second.code_m
         phase_m = pair.first_gain * first.phase_m - pair.second_gain * second.phase_m
         variance_m2 = model.code_variance_m2(pair, first, second)
@@ -111,38 +96,36 @@ class SmootherBank:
         self._time_s = -inf
         self._period_s = inf
 
-    def update(
-        self, epoch: Epoch, time_s: float
-    ) -> tuple[dict[str, dict[Pair, Smoother]], dict[str, Unused]]:
-        """The pairs that each satellite offers, and why the other satellites offer none."""
+    def update(self, epoch: Epoch, time_s: float) -> tuple[list[Smoother], dict[str, Unused]]:
+        """The smoothers that have a range, and why the other satellites have none."""
         step_s = time_s - self._time_s
         is_gap = not 0 < step_s <= min(SMOOTHING_S, _GAP_PERIODS * max(1.0, self._period_s))
         if step_s > 0:  # the period follows a faster rate at once and a slower one gradually
             self._period_s = min(step_s, 1.5 * self._period_s)
         previous, self._smoothers, self._time_s = {} if is_gap else self._smoothers, {}, time_s
 
-        offered: dict[str, dict[Pair, Smoother]] = {}
+        offered: list[Smoother] = []
         unused: dict[str, Unused] = {}
+        single_frequency = Unused.SINGLE_FREQUENCY
         for satellite, signals in epoch.observations.items():
-            pairs, problem = {}, Unused.SINGLE_FREQUENCY
+            offered_before, problem = len(offered), single_frequency
             for pair in PAIRS[satellite[0]]:
                 if pair.second not in signals or pair.first not in signals:
                     continue
-                first, second = signals[pair.first], signals[pair.second]
+                first, second, key = signals[pair.first], signals[pair.second], (satellite, pair)
                 in_range = _SHORTEST_CODE_M < first.code_m < _LONGEST_CODE_M
                 if not (in_range and abs(first.code_m - second.code_m) < _MAX_BAND_DIFFERENCE_M):
                     problem = Unused.INVALID_RANGE
                     continue
-                smoother = previous.get((satellite, pair)) or Smoother(first, second)
-                self._smoothers[satellite, pair] = smoother
+                smoother = self._smoothers[key] = previous.get(key) or Smoother(
+                    satellite, pair, first, second
+                )
                 if epoch.clock_reset:
                     smoother.restart_variance()
-                if smoother.update(pair, first, second, self._model, time_s, step_s):
-                    pairs[pair] = smoother
+                if smoother.update(first, second, self._model, time_s, step_s):
+                    offered.append(smoother)
                 else:
                     problem = Unused.CODE_CARRIER_MISMATCH
-            if pairs:
-                offered[satellite] = pairs
-            else:
+            if len(offered) == offered_before:
                 unused[satellite] = problem
         return offered, unused

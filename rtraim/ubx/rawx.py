@@ -53,7 +53,7 @@ def decode_rawx(payload: bytes) -> Epoch | None:
         elif signal in signals and not track & CODE_VALID:
             continue  # the band's other component is already here
         has_phase = track & PHASE_VALID and phase_sigma & 15 != _PHASE_SIGMA_INVALID
-        signals[signal] = Observation(
+        values = (
             code_m if track & CODE_VALID else nan,
             cycles * wavelength_m if has_phase else nan,
             cn0,
@@ -61,4 +61,5 @@ def decode_rawx(payload: bytes) -> Epoch | None:
             lock_ms / 1000,
             track & HALF_CYCLE_SUBTRACTED,
         )
+        signals[signal] = tuple.__new__(Observation, values)  # three times as fast as the constructor
     return Epoch(week, tow_s, observations, leap_s if state & LEAP_KNOWN else None, bool(state & CLOCK_RESET))
