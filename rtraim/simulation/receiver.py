@@ -47,7 +47,7 @@ class SimulatedReceiver:
         self._scenario = scenario
         self._random = np.random.default_rng(scenario.seed)
         self._space = Space(scenario.start_s, self._random)
-        self._schedule = Schedule(self._space, scenario.signals)
+        self._schedule = Schedule(self._space, scenario)
         self._propagation = Propagation(self._space.almanac)
         self._start = LocalFrame(to_ecef(scenario.place))
         count = len(self._space.almanac.satellites)

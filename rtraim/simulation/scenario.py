@@ -28,6 +28,7 @@ class Scenario:
     signals: SignalSet = SignalSet.L1_L2
     faults: tuple[Fault, ...] = ()
     seed: int = 0
+    unhealthy_l5: bool = False  # flag GPS L5 as the real satellites do today
     hot_start: bool = False  # send every satellite's navigation data before the first epoch
 
     def __post_init__(self) -> None:

@@ -13,7 +13,7 @@ from rtraim.simulation.encoding import (
     orbit_values,
     sfrbx_frame,
 )
-from rtraim.simulation.scenario import SignalSet
+from rtraim.simulation.scenario import Scenario, SignalSet
 from rtraim.simulation.space import Space
 
 LONGEST_CYCLE_S = 50  # F/NAV's; every message repeats within it
@@ -25,8 +25,8 @@ _NOMINAL_SISA = 107
 
 
 class Schedule:
-    def __init__(self, space: Space, signals: SignalSet) -> None:
-        self._space, self._signals = space, signals
+    def __init__(self, space: Space, scenario: Scenario) -> None:
+        self._space, self._signals, self._unhealthy_l5 = space, scenario.signals, scenario.unhealthy_l5
 
     def frames(self, index: int, second: int, spare_words: bool = True) -> Iterator[bytes]:
         satellite = self._space.almanac.satellites[index]
@@ -46,6 +46,7 @@ class Schedule:
             "isc_l2c_s": delays_s[Signal.L1P] - delays_s[Signal.L2C],
             "isc_l5q_s": delays_s[Signal.L1P] - delays_s[Signal.L5Q],
             "top_s": (orbit.toe_s - 7200) % WEEK_S,
+            "l5_health": self._unhealthy_l5,
             "ura_ed": -3,
             "ura_ned0": -5,
             "ura_ned1": 2,

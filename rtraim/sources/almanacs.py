@@ -1,6 +1,5 @@
 """Reads orbits for prediction from any file that has them, told apart by content."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -20,7 +19,7 @@ def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
     with InputFile(path) as file:
         if is_rinex(file.head_text):
             entries = _nearest(read_navigation(file.name, file.lines()), near_s)
-        elif re.search(r"[\x00-\x08]|\$G[NP]", file.head_text):
+        elif file.is_receiver_log:
             entries = _nearest(_records_in_log(file), near_s)
         else:
             entries = parse_almanac(file.name, whole_text(file), near_s)

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -93,6 +94,11 @@ class InputFile:
     @property
     def head_text(self) -> str:
         return self.head.decode(_encoding(self.head), errors="replace")
+
+    @property
+    def is_receiver_log(self) -> bool:
+        """Binary, or NMEA among which binary may follow."""
+        return bool(re.search(r"[\x00-\x08]|\$G[NP]", self.head_text))
 
     def chunks(self) -> Iterator[bytes]:
         yield self.head

@@ -51,9 +51,14 @@ def load_route(path: str | Path) -> Track:
 
 def load_truth(path: str | Path) -> Track:
     with InputFile(path) as file:
-        if re.search(r"[\x00-\x08]|\$G[NP]", file.head_text):
-            return _collect(file.name, _rtk_points(file))
+        if file.is_receiver_log:
+            return _collect(file.name, _receiver_points(file, rtk_only=True))
         return _collect(file.name, _csv_points(file.name, file.lines(), needs_height=True))
+
+
+def load_receiver_track(path: str | Path, rtk_only: bool) -> Track:
+    with InputFile(path) as file:
+        return _collect(file.name, _receiver_points(file, rtk_only))
 
 
 def _collect(name: str, points: Iterator[Point]) -> Track:
@@ -67,13 +72,18 @@ def _collect(name: str, points: Iterator[Point]) -> Track:
     return Track(table[:, 0], table[:, 1:])
 
 
-def _rtk_points(file: InputFile) -> Iterator[Point]:
+def _receiver_points(file: InputFile, rtk_only: bool) -> Iterator[Point]:
     framer, found = Framer(), False
     for kind, payload in (frame for chunk in file.chunks() for frame in framer.feed(chunk)):
         if kind != NAV_PVT or len(payload) < _PVT.size:
             continue
         tow_ms, year, month, day, _, flags, lon, lat, height_mm = _PVT.unpack_from(payload)
-        if flags & _FIX_OK and flags >> 6 == _RTK_FIXED and 1999 < year < 2171 and 1 <= month <= 12:
+        if (
+            flags & _FIX_OK
+            and (flags >> 6 == _RTK_FIXED or not rtk_only)
+            and 1999 < year < 2171
+            and 1 <= month <= 12
+        ):
             found, day_s = True, from_calendar(year, month, 1, 12, 0, 86_400 * (day - 1))
             yield nearest_time_s(tow_ms / 1000, day_s), Geodetic(lat / 1e7, lon / 1e7, height_mm / 1000)
     if not found:

@@ -1,0 +1,1 @@
+"""What runs on a device, or stands in for what does."""

@@ -1,0 +1,1 @@
+"""Checks that the levels hold. It shares no code with the level solver."""

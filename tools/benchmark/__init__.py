@@ -1,0 +1,1 @@
+"""Speed and memory, with the peers side by side."""

@@ -1,0 +1,125 @@
+"""Our own parsers as functions of arbitrary bytes. Each may refuse its input, and must do nothing worse."""
+
+import contextlib
+import json
+import math
+from collections.abc import Callable, Iterable
+from functools import cache
+
+from rtraim import Config, InputError, Monitor, Report, Status
+from rtraim.gnss.almanac import Almanac
+from rtraim.navigation import lnav
+from rtraim.navigation.bits import crc_24q
+from rtraim.outputs.nmea import NmeaFormatter
+from rtraim.outputs.tabular import csv_line, json_line
+from rtraim.simulation.encoding import inav_words, sfrbx_frame
+from rtraim.simulation.receiver import SimulatedReceiver
+from rtraim.simulation.scenario import Scenario, SignalSet
+from rtraim.sources.almanacs import parse_almanac
+from rtraim.sources.files import decode_lines
+from rtraim.sources.rinex_navigation import read_navigation
+from rtraim.sources.rinex_observations import read_observations
+from rtraim.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
+from rtraim.ubx.sfrbx import decode_sfrbx
+
+_CONFIG = Config(allow_unhealthy_l5=True, apply_ism=True)
+_EDIT_BYTES = 4
+
+
+def check_reports(monitor: Monitor, reports: Iterable[Report]) -> None:
+    to_nmea = NmeaFormatter(monitor.engine.kernel, unsafe_positions=True)
+    for report in reports:
+        json.loads(json_line(report))
+        assert b"nan" not in csv_line(report) and b"inf" not in csv_line(report)
+        assert max(map(len, to_nmea(report).splitlines(keepends=True))) <= 82
+        assert bool(report.reasons) == (report.status is not Status.SAFE)
+        if report.status is Status.SAFE:
+            figures = (report.lat_deg, report.lon_deg, report.height_m, report.hpl_m, report.vpl_m)
+            assert all(figure is not None and math.isfinite(figure) for figure in figures)
+
+
+@cache
+def _good_frames(signals: SignalSet) -> tuple[list[Frame], list[Frame]]:
+    epochs = SimulatedReceiver(Scenario(duration_s=3, signals=signals, hot_start=True))
+    frames = Framer().feed(b"".join(epoch.pages + epoch.rawx for epoch in epochs))
+    return [frame for frame in frames if frame.kind == RXM_SFRBX], [
+        frame for frame in frames if frame.kind == RXM_RAWX
+    ]
+
+
+def _edited(frames: list[Frame], edits: bytes) -> list[Frame]:
+    """Each four bytes name a frame, a place in it and a new byte."""
+    frames = list(frames)
+    for start in range(0, len(edits) - _EDIT_BYTES + 1, _EDIT_BYTES):
+        which, high, low, value = edits[start : start + _EDIT_BYTES]
+        kind, payload = frames[which % len(frames)]
+        place = (high << 8 | low) % len(payload)
+        frames[which % len(frames)] = Frame(kind, payload[:place] + bytes((value,)) + payload[place + 1 :])
+    return frames
+
+
+def _with_good_checks(frame: Frame) -> bytes:
+    """Puts parity or CRC right again, so that wild contents reach the decoders."""
+    subframe = decode_sfrbx(frame.payload)
+    if subframe is None:
+        return encode_frame(*frame)
+    words, size = list(subframe.words), 32 * len(subframe.words)
+    bits = int.from_bytes(b"".join(word.to_bytes(4) for word in words))
+    if subframe.signal_id == 0:
+        words = [word & ~63 | lnav.parity(word) for word in words]
+    elif subframe.satellite[0] == "E" and subframe.signal_id != 3:
+        words = inav_words((bits >> 142) % 2**112 << 16 | bits >> 110 & 0xFFFF)
+    else:
+        spare = 20 if subframe.satellite[0] == "G" else 18
+        bits = ((bits >> spare + 24) << 24 | crc_24q(bits >> spare + 24)) << spare
+        words = [bits >> shift & 0xFFFFFFFF for shift in range(size - 32, -1, -32)]
+    return sfrbx_frame(subframe.satellite, subframe.signal_id, words)
+
+
+def ubx_stream(data: bytes) -> None:
+    """The bytes as they are, in two pieces, and then as the payload of every kind of frame that is read."""
+    whole, framer = Framer().feed(data), Framer()
+    assert framer.feed(data[: len(data) // 3]) + framer.feed(data[len(data) // 3 :]) == whole
+    monitor = Monitor(_CONFIG)
+    kinds = (0x0103, 0x0A09, 0x0A38, 0x2709, RXM_SFRBX, RXM_RAWX)
+    check_reports(monitor, monitor.feed(data + b"".join(encode_frame(kind, data[:8000]) for kind in kinds)))
+
+
+def measurements(data: bytes) -> None:
+    """Good navigation data, and RAWX frames with good checksums and wild contents."""
+    monitor, (pages, epochs) = Monitor(_CONFIG), _good_frames(SignalSet.L1_L2)
+    check_reports(
+        monitor, monitor.feed(b"".join(encode_frame(*frame) for frame in pages + _edited(epochs, data)))
+    )
+
+
+def navigation_messages(data: bytes) -> None:
+    """Good measurements, and pages with good parity and CRC and wild contents."""
+    monitor, (pages, epochs) = (
+        Monitor(_CONFIG),
+        _good_frames(SignalSet.L1_L5 if len(data) % 2 else SignalSet.L1_L2),
+    )
+    edited = zip(_edited(pages, data), pages, strict=True)
+    stream = [encode_frame(*old) if new is old else _with_good_checks(new) for new, old in edited]
+    check_reports(monitor, monitor.feed(b"".join(stream + [encode_frame(*frame) for frame in epochs])))
+
+
+def rinex(data: bytes) -> None:
+    """A navigation file, a form feed, and an observation file."""
+    monitor, (navigation, _, observations) = Monitor(_CONFIG), data.partition(b"\f")
+    with contextlib.suppress(InputError):
+        monitor.navigation.add_records(read_navigation("fuzz", decode_lines("fuzz", iter([navigation]))))
+    with contextlib.suppress(InputError):
+        epochs = read_observations("fuzz", decode_lines("fuzz", iter([observations])))
+        check_reports(monitor, map(monitor.process, epochs))
+
+
+def almanacs(data: bytes) -> None:
+    with contextlib.suppress(InputError):
+        entries = parse_almanac("fuzz", "\n".join(decode_lines("fuzz", iter([data]))), 1.4e9)
+        assert (abs(Almanac([entry.orbit for entry in entries]).positions_ecef_m(1.4e9)) < 1e8).all()
+
+
+TARGETS: dict[str, Callable[[bytes], None]] = {
+    target.__name__: target for target in (ubx_stream, measurements, navigation_messages, rinex, almanacs)
+}

@@ -1,0 +1,16 @@
+"""The commands with which RTKLIB converts and solves a UBX log, as a peer and as an outside check."""
+
+from pathlib import Path
+
+_OPTIONS = "pos1-frequency={bands}\npos1-ionoopt=dual-freq\npos1-tropopt=saas\npos1-navsys={systems}\npos1-elmask=5\n"
+GPS, GALILEO = 1, 8
+
+
+def rtklib_commands(log: Path, systems: int = GPS | GALILEO, bands: str = "l1+l2") -> list[list[str | Path]]:
+    """They leave RINEX in NAME.obs and NAME.nav, and iono-free single-point positions in NAME.pos."""
+    observations, navigation, options = (log.with_suffix(suffix) for suffix in (".obs", ".nav", ".conf"))
+    options.write_text(_OPTIONS.format(bands=bands, systems=systems) + "out-timeform=tow\n")
+    return [
+        ["convbin", "-r", "ubx", "-v", "3.04", "-f", "3", "-os", "-o", observations, "-n", navigation, log],
+        ["rnx2rtkp", "-k", options, "-p", "0", "-o", log.with_suffix(".pos"), observations, navigation],
+    ]
