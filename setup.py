@@ -7,9 +7,7 @@ from setuptools import Extension, setup
 
 KERNEL = Path("firmware_models/kernel")
 # No fused multiply-add: the same input gives the same level on every processor.
-FLAGS = (
-    [] if sys.platform == "win32" else ["-O3", "-fno-math-errno", "-ffp-contract=off", "-fvisibility=hidden"]
-)
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-math-errno", "-ffp-contract=off", "-fvisibility=hidden"]
 
 setup(
     ext_modules=[

@@ -124,8 +124,6 @@ def engine_settings(config: Config) -> Settings:
 def describe(config: Config) -> dict[str, Any]:
     """The choices, and every other setting that is not at its default: what a result rests on."""
     defaults, data = vars(Config()), support_data(config)
-    described = {
-        key: value for key, value in vars(config).items() if key in _CHOICES or value != defaults[key]
-    }
+    described = {key: value for key, value in vars(config).items() if key in _CHOICES or value != defaults[key]}
     described |= {"isd": data.name, "exposure_bound": engine_settings(config).exposure_bound}
     return described | ({"support_data": data.changes} if data.changes else {})

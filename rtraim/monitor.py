@@ -15,7 +15,7 @@ from rtraim.positioning.sky import SkyBuilder
 from rtraim.positioning.smoothing import SmootherBank
 from rtraim.positioning.solver import Solution, Solver
 from rtraim.positioning.trust import TrustTable
-from rtraim.report import Note, Reason, Report, Status, finite
+from rtraim.report import DetailedReport, Note, Reason, Report, Status, finite
 from rtraim.stream import UbxStream
 from rtraim.ubx.interference import Interference
 from rtraim.verdict import judge
@@ -25,8 +25,18 @@ class Monitor:
     """Bytes in, reports out. A report depends only on what came before it in the stream.
 
     `clock` returns seconds, such as `time.perf_counter`; without one, `compute_ms` is None.
-    Only the constructor and `feed` are public.
     """
+
+    def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
+        self._pipeline = Pipeline(config, clock=clock)
+
+    def feed(self, chunk: bytes) -> list[Report]:
+        """Take the next bytes of a UBX stream, and return a report for each epoch that they complete."""
+        return [report.plain() for report in self._pipeline.feed(bytes(chunk))]
+
+
+class Pipeline:
+    """The monitor with its parts in view, for the commands: they also feed it RINEX epochs, and skip stale ones."""
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
         self.config = config = config or Config()
@@ -40,24 +50,21 @@ class Monitor:
         self.sky_builder = SkyBuilder(local, self._trust, config.mask_deg, config.max_satellites)
         caps = config.max_position_iterations, config.max_exclusion_trials
         self._solver = Solver(self.engine, self.sky_builder, *caps, config.hold_s)
-        self._constants = {
+        self._constants: dict[str, Any] = {
             "hal_m": finite(limits.hal_m),
             "val_m": finite(limits.val_m),
             "settings": describe(config),
         }
         self._time_s = -math.inf
 
-    def feed(self, chunk: bytes) -> list[Report]:
-        """Take the next bytes of a UBX stream, and return a report for each epoch that they complete."""
-        return [self.process(epoch) for epoch, _ in self.stream.epochs(bytes(chunk))]
+    def feed(self, chunk: bytes) -> list[DetailedReport]:
+        return [self.process(epoch) for epoch, _ in self.stream.epochs(chunk)]
 
-    def process(self, epoch: Epoch, skip: Reason | None = None) -> Report:
+    def process(self, epoch: Epoch, skip: Reason | None = None) -> DetailedReport:
         """With `skip`, keep the navigation data and smoothing up to date, but solve nothing."""
         started_s = self._clock() if self._clock else 0.0
-        time_s, values = (
-            epoch.time_s,
-            self._constants | {"gps_week": epoch.week, "gps_tow_s": finite(epoch.tow_s)},
-        )
+        time_s = epoch.time_s
+        values = self._constants | {"gps_week": epoch.week, "gps_tow_s": finite(epoch.tow_s)}
         if time_s is None:
             values |= _no_solution(epoch, Reason.TIME_UNKNOWN, {}, Unused.TIME_UNKNOWN)
         else:
@@ -69,7 +76,7 @@ class Monitor:
             values |= {"status": Status.ALERT, "reasons": (Reason.SPOOFING_AFFIRMED, *values["reasons"])}
         if self._clock:
             values["compute_ms"] = round(1000 * (self._clock() - started_s), 3)
-        return Report(**values)
+        return DetailedReport(**values)
 
     def without_epoch(self, reason: Reason) -> Report:
         """What to say when there is nothing to go on."""

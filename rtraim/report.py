@@ -85,9 +85,6 @@ class Report:
     compute_ms: float | None = field(default=None, compare=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
-    # For the NMEA sentences and the terminal view; not part of the report's format.
-    _solution: Solution | None = field(default=None, compare=False, repr=False)
-
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         values = {name: getattr(self, name) for name in FIELDS}
@@ -95,15 +92,26 @@ class Report:
         return values | lists | {"unused": dict(self.unused), "settings": dict(self.settings)}
 
 
-FIELDS = tuple(entry.name for entry in fields(Report) if not entry.name.startswith("_"))
+FIELDS = tuple(entry.name for entry in fields(Report))
 
 
-def withdrawn(report: Report, reason: Reason) -> Report:
+@dataclass(frozen=True, kw_only=True)
+class DetailedReport(Report):
+    """With the solution behind it, which the NMEA sentences need and a user's list of reports should not hold."""
+
+    solution: Solution | None = field(default=None, compare=False, repr=False)
+
+    def plain(self) -> Report:
+        report = object.__new__(Report)  # a frozen dataclass's constructor would take five times as long
+        vars(report).update(vars(self))
+        del vars(report)["solution"]
+        return report
+
+
+def withdrawn(report: DetailedReport, reason: Reason) -> DetailedReport:
     """The report without its promise, for one that comes too late. An alert stays an alert."""
     status = Status.ALERT if report.status is Status.ALERT else Status.UNAVAILABLE
-    return replace(
-        report, status=status, reasons=(*report.reasons, reason), hpl_m=None, vpl_m=None, emt_m=None
-    )
+    return replace(report, status=status, reasons=(*report.reasons, reason), hpl_m=None, vpl_m=None, emt_m=None)
 
 
 def finite(value: float) -> float | None:

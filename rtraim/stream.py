@@ -7,13 +7,7 @@ from rtraim.gnss.observations import Epoch
 from rtraim.navigation.pages import decode_page
 from rtraim.navigation.store import NavigationStore
 from rtraim.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer
-from rtraim.ubx.interference import (
-    INTERFERENCE_MESSAGES,
-    STATES,
-    Indication,
-    Interference,
-    decode_interference,
-)
+from rtraim.ubx.interference import INTERFERENCE_MESSAGES, STATES, Indication, Interference, decode_interference
 from rtraim.ubx.rawx import decode_rawx
 from rtraim.ubx.sfrbx import decode_sfrbx
 

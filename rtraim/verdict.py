@@ -30,21 +30,15 @@ def judge(solution: Solution, settings: Settings) -> dict[str, Any]:
         "p_not_monitored": float(f"{found.p_not_monitored:.4g}"),
         "test_ratio": _rounded_up(decision.test_ratio),
         "notes": tuple(note for note, applies in notes.items() if applies),
-        "_solution": solution,
+        "solution": solution,
     }
     if not decision.consistent:
         return values | {"status": Status.ALERT, "reasons": (Reason.FAULT_NOT_EXCLUDED,)}
     if not math.isfinite(found.hpl_m + found.vpl_m):
         list_too_short = solution.model.p_unlisted >= settings.budget.phmi
-        return values | {
-            "reasons": (Reason.RISK_NOT_MONITORED if list_too_short else Reason.TOO_FEW_SATELLITES,)
-        }
+        return values | {"reasons": (Reason.RISK_NOT_MONITORED if list_too_short else Reason.TOO_FEW_SATELLITES,)}
 
-    values |= {
-        "hpl_m": _rounded_up(found.hpl_m),
-        "vpl_m": _rounded_up(found.vpl_m),
-        "emt_m": _rounded_up(found.emt_m),
-    }
+    values |= {"hpl_m": _rounded_up(found.hpl_m), "vpl_m": _rounded_up(found.vpl_m), "emt_m": _rounded_up(found.emt_m)}
     exceeded = {
         Reason.HPL_EXCEEDS_HAL: values["hpl_m"] > limits.hal_m,
         Reason.VPL_EXCEEDS_VAL: values["vpl_m"] > limits.val_m,

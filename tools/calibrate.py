@@ -14,7 +14,7 @@ from rtraim.config import Config, error_model
 from rtraim.errors import ConfigError, InputError
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_INT_M2, Floats
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.positioning.error_model import ErrorModel
 from rtraim.sources.recordings import Recordings
 from rtraim.sources.rinex_navigation import load_navigation
@@ -25,46 +25,34 @@ from rtraim.sources.values import parse_place
 _USUAL_SIGNAL_IN_SPACE_M = 0.7
 _FEWEST_BEYOND = 10  # samples; a tail with fewer says nothing
 _SCALES = 2 ** np.arange(-2, 5.01, 0.125)
-_SCALED_TERMS = ("noise_m", "receiver_sigma_gain", "multipath_m")
+_SCALED_TERMS = ("noise_m", "receiver_sigma_gain", "multipath_m", "band_drift_gain")
 _ENOUGH_H = 12
 
 
 class RangeErrors:
     """Each range's error at the true position, with the receiver clocks still in."""
 
-    def __init__(
-        self, config: Config, files: Sequence[Path], navigation: Sequence[Path], truth: Geodetic
-    ) -> None:
-        monitor, frame = Monitor(config), LocalFrame(to_ecef(truth))
+    def __init__(self, config: Config, files: Sequence[Path], navigation: Sequence[Path], truth: Geodetic) -> None:
+        monitor, frame = Pipeline(config), LocalFrame(to_ecef(truth))
         monitor.navigation.add_records(record for path in navigation for record in load_navigation(path))
         model, samples, groups = error_model(config), [], 0
         airborne = replace(model, **dict.fromkeys(_SCALED_TERMS, 0.0))
         for epoch in Recordings(files).epochs(monitor.stream):
-            if solution := monitor.process(epoch)._solution:
+            if solution := monitor.process(epoch).solution:
                 sky = monitor.sky_builder.build(solution.sky.rangings, frame)
                 for row, ranging in zip(sky.rows.tolist(), sky.rangings, strict=True):
                     fixed_m2 = airborne.variance_m2(ranging.pair, row[2], 0.0, ranging.age_s)
                     ground_m2 = (
-                        model.variance_m2(ranging.pair, row[2], ranging.code_variance_m2, ranging.age_s)
-                        - fixed_m2
+                        model.variance_m2(ranging.pair, row[2], ranging.code_variance_m2, ranging.age_s) - fixed_m2
                     )
                     fixed_m2 += _USUAL_SIGNAL_IN_SPACE_M**2 + ranging.broadcast.bias_m**2
                     samples.append(
-                        (
-                            groups + row[CLOCK],
-                            row[RESIDUAL_M],
-                            fixed_m2,
-                            ground_m2,
-                            row[VAR_INT_M2],
-                            epoch.time_s,
-                        )
+                        (groups + row[CLOCK], row[RESIDUAL_M], fixed_m2, ground_m2, row[VAR_INT_M2], epoch.time_s)
                     )
                 groups += len(sky.rows)
         if len(samples) < 20 * _FEWEST_BEYOND:
             raise InputError("the log gives too few positions; run rtraim replay on it to see why")
-        clocks, self._errors_m, self._fixed_m2, self._ground_m2, self.claimed_m2, times_s = np.array(
-            samples
-        ).T
+        clocks, self._errors_m, self._fixed_m2, self._ground_m2, self.claimed_m2, times_s = np.array(samples).T
         self._clocks = np.unique(clocks, return_inverse=True)[1]
         self.hours = float(np.ptp(times_s)) / 3600
 
@@ -88,9 +76,7 @@ def is_overbounded(sizes: Floats) -> bool:
 def propose_scale(errors: RangeErrors) -> float | None:
     """Never below 1 on less than half a day, in which most satellite tracks have not been seen."""
     allowed = _SCALES if errors.hours >= _ENOUGH_H else _SCALES[_SCALES >= 1]
-    return next(
-        (float(scale) for scale in allowed if is_overbounded(errors.normalised(errors.local_m2(scale)))), None
-    )
+    return next((float(scale) for scale in allowed if is_overbounded(errors.normalised(errors.local_m2(scale)))), None)
 
 
 def as_toml(model: ErrorModel, scale: float) -> str:
@@ -117,13 +103,9 @@ def _draw(tails: dict[str, Floats], path: Path) -> None:
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="UBX logs or RINEX observations")
-    parser.add_argument(
-        "--truth", required=True, metavar="LAT,LON,HEIGHT", help="write --truth=-33.9,... in the south"
-    )
+    parser.add_argument("--truth", required=True, metavar="LAT,LON,HEIGHT", help="write --truth=-33.9,... in the south")
     parser.add_argument("--nav", action="append", type=Path, default=[])
-    parser.add_argument(
-        "--environment", choices=("open-sky", "urban"), default="open-sky", help="the model to scale"
-    )
+    parser.add_argument("--environment", choices=("open-sky", "urban"), default="open-sky", help="the model to scale")
     parser.add_argument("--allow-unhealthy-l5", action="store_true")
     parser.add_argument("--plot", type=Path, metavar="FILE.png")
     arguments = parser.parse_args(argv)
@@ -131,9 +113,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     try:
         if arguments.plot and arguments.plot.suffix.lower() != ".png":
             raise ConfigError("--plot must name a .png file")
-        errors = RangeErrors(
-            config, arguments.files, arguments.nav, parse_place(arguments.truth, needs_height=True)
-        )
+        errors = RangeErrors(config, arguments.files, arguments.nav, parse_place(arguments.truth, needs_height=True))
     except ValueError as error:
         parser.error(str(error))
 
@@ -154,9 +134,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     if scale is None:
         sys.exit("no scale bounds these errors; check --truth, whose height must be above the ellipsoid")
     if errors.hours < _ENOUGH_H:
-        print(
-            f"# Multipath changes as satellites move. Record {_ENOUGH_H} h or more before you rely on this."
-        )
+        print(f"# Multipath changes as satellites move. Record {_ENOUGH_H} h or more before you rely on this.")
     print(f"# The ground terms of {config.environment}, times {scale:.2f}. Use this file with --config.")
     print(as_toml(error_model(config), scale))
 

@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable, Iterable
 from functools import cache
 
-from rtraim import Config, InputError, Monitor, Report, Status
+from rtraim import Config, InputError, Report, Status
 from rtraim.gnss.almanac import Almanac
+from rtraim.monitor import Pipeline
 from rtraim.navigation import lnav
 from rtraim.navigation.bits import crc_24q
 from rtraim.outputs.nmea import NmeaFormatter
@@ -26,7 +27,7 @@ _CONFIG = Config(allow_unhealthy_l5=True, apply_ism=True)
 _EDIT_BYTES = 4
 
 
-def check_reports(monitor: Monitor, reports: Iterable[Report]) -> None:
+def check_reports(monitor: Pipeline, reports: Iterable[Report]) -> None:
     to_nmea = NmeaFormatter(monitor.engine.kernel, unsafe_positions=True)
     for report in reports:
         json.loads(json_line(report))
@@ -42,9 +43,7 @@ def check_reports(monitor: Monitor, reports: Iterable[Report]) -> None:
 def _good_frames(signals: SignalSet) -> tuple[list[Frame], list[Frame]]:
     epochs = SimulatedReceiver(Scenario(duration_s=3, signals=signals, hot_start=True))
     frames = Framer().feed(b"".join(epoch.pages + epoch.rawx for epoch in epochs))
-    return [frame for frame in frames if frame.kind == RXM_SFRBX], [
-        frame for frame in frames if frame.kind == RXM_RAWX
-    ]
+    return [frame for frame in frames if frame.kind == RXM_SFRBX], [frame for frame in frames if frame.kind == RXM_RAWX]
 
 
 def _edited(frames: list[Frame], edits: bytes) -> list[Frame]:
@@ -80,25 +79,20 @@ def ubx_stream(data: bytes) -> None:
     """The bytes as they are, in two pieces, and then as the payload of every kind of frame that is read."""
     whole, framer = Framer().feed(data), Framer()
     assert framer.feed(data[: len(data) // 3]) + framer.feed(data[len(data) // 3 :]) == whole
-    monitor = Monitor(_CONFIG)
+    monitor = Pipeline(_CONFIG)
     kinds = (0x0103, 0x0A09, 0x0A38, 0x2709, RXM_SFRBX, RXM_RAWX)
     check_reports(monitor, monitor.feed(data + b"".join(encode_frame(kind, data[:8000]) for kind in kinds)))
 
 
 def measurements(data: bytes) -> None:
     """Good navigation data, and RAWX frames with good checksums and wild contents."""
-    monitor, (pages, epochs) = Monitor(_CONFIG), _good_frames(SignalSet.L1_L2)
-    check_reports(
-        monitor, monitor.feed(b"".join(encode_frame(*frame) for frame in pages + _edited(epochs, data)))
-    )
+    monitor, (pages, epochs) = Pipeline(_CONFIG), _good_frames(SignalSet.L1_L2)
+    check_reports(monitor, monitor.feed(b"".join(encode_frame(*frame) for frame in pages + _edited(epochs, data))))
 
 
 def navigation_messages(data: bytes) -> None:
     """Good measurements, and pages with good parity and CRC and wild contents."""
-    monitor, (pages, epochs) = (
-        Monitor(_CONFIG),
-        _good_frames(SignalSet.L1_L5 if len(data) % 2 else SignalSet.L1_L2),
-    )
+    monitor, (pages, epochs) = (Pipeline(_CONFIG), _good_frames(SignalSet.L1_L5 if len(data) % 2 else SignalSet.L1_L2))
     edited = zip(_edited(pages, data), pages, strict=True)
     stream = [encode_frame(*old) if new is old else _with_good_checks(new) for new, old in edited]
     check_reports(monitor, monitor.feed(b"".join(stream + [encode_frame(*frame) for frame in epochs])))
@@ -106,7 +100,7 @@ def navigation_messages(data: bytes) -> None:
 
 def rinex(data: bytes) -> None:
     """A navigation file, a form feed, and an observation file."""
-    monitor, (navigation, _, observations) = Monitor(_CONFIG), data.partition(b"\f")
+    monitor, (navigation, _, observations) = Pipeline(_CONFIG), data.partition(b"\f")
     with contextlib.suppress(InputError):
         monitor.navigation.add_records(read_navigation("fuzz", decode_lines("fuzz", iter([navigation]))))
     with contextlib.suppress(InputError):

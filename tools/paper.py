@@ -54,19 +54,14 @@ def _levels_at(config: Config, survey: Survey, place: Floats) -> Floats:
 
 def all_levels(config: Config, survey: Survey, executor: Executor) -> Floats:
     """[place, epoch, figure]."""
-    return np.array(
-        list(executor.map(_levels_at, repeat(config), repeat(survey), survey.places, chunksize=18))
-    )
+    return np.array(list(executor.map(_levels_at, repeat(config), repeat(survey), survey.places, chunksize=18)))
 
 
 def histograms(survey: Survey, executor: Executor, folder: Path) -> None:
     detection = replace(HORIZONTAL, exclusion="none")
     ratios = (("direct", "baseline"), ("direct-simple", "racelis"), ("polygon", "direct"))
     methods = dict.fromkeys(method for pair in ratios for method in pair)
-    hpl_m = {
-        method: all_levels(replace(detection, hpl=method), survey, executor)[..., 0].ravel()
-        for method in methods
-    }
+    hpl_m = {method: all_levels(replace(detection, hpl=method), survey, executor)[..., 0].ravel() for method in methods}
     figure = new_figure(10, 3)
     print("\n| HPL ratio | least | median | most |\n|---|---|---|---|")
     for axes, (upper, lower) in zip(figure.subplots(1, 3), ratios, strict=True):
@@ -75,27 +70,18 @@ def histograms(survey: Survey, executor: Executor, folder: Path) -> None:
         axes.hist(ratio, bins=60, color=BLUE)
         axes.set_xlabel(f"{upper} HPL / {lower} HPL")
         tidy(axes, "geometries")
-        print(
-            f"| {upper} / {lower} | "
-            + " | ".join(f"{v:.3f}" for v in np.percentile(ratio, (0, 50, 100)))
-            + " |"
-        )
+        print(f"| {upper} / {lower} | " + " | ".join(f"{v:.3f}" for v in np.percentile(ratio, (0, 50, 100))) + " |")
     (folder / "hpl-ratios.png").write_bytes(image_bytes(figure))
 
 
-def optimised_as_stanford_does(
-    config: Config, survey: Survey, executor: Executor
-) -> tuple[Coverage, Coverage]:
+def optimised_as_stanford_does(config: Config, survey: Survey, executor: Executor) -> tuple[Coverage, Coverage]:
     """Least squares, and with the optimised estimator tried where that misses a limit and kept if a level falls."""
     plain, optimised = (
-        all_levels(replace(config, estimator=name), survey, executor)
-        for name in ("least-squares", "optimised")
+        all_levels(replace(config, estimator=name), survey, executor) for name in ("least-squares", "optimised")
     )
     settings = engine_settings(config)
     tried = ~within_limits(plain, settings.limits) & (plain[..., 3] < settings.budget.sigma_acc_max_up_m)
-    chosen = np.where(
-        (tried & (optimised[..., :2] < plain[..., :2]).any(axis=-1))[..., None], optimised, plain
-    )
+    chosen = np.where((tried & (optimised[..., :2] < plain[..., :2]).any(axis=-1))[..., None], optimised, plain)
 
     def coverage(levels: Floats) -> Coverage:
         highest_m = np.quantile(levels[..., :2], 0.999, axis=1, method="inverted_cdf")
@@ -106,14 +92,11 @@ def optimised_as_stanford_does(
 
 def vertical_scenario(survey: Survey, executor: Executor, folder: Path) -> None:
     print(
-        "\n| constants | mode order | least squares | optimised, as Stanford does | when-needed |\n|---|---|---|---|---|"
+        "\n| constants | mode order | least squares | optimised, as Stanford does | when-needed |\n" + "|---" * 5 + "|"
     )
-    for (name, isd), order in product(
-        (("Stanford's", _STANFORDS), ("lpv200", VERTICAL.isd)), ("probability", "size")
-    ):
+    for (name, isd), order in product((("Stanford's", _STANFORDS), ("lpv200", VERTICAL.isd)), ("probability", "size")):
         configs = [
-            replace(VERTICAL, isd=isd, mode_order=order, hpl="baseline", exposure_bound=on)
-            for on in (False, True)
+            replace(VERTICAL, isd=isd, mode_order=order, hpl="baseline", exposure_bound=on) for on in (False, True)
         ]
         results = [
             (
@@ -126,10 +109,10 @@ def vertical_scenario(survey: Survey, executor: Executor, folder: Path) -> None:
         print(f"| {name} | {order} | {' | '.join(cells)} |", flush=True)
         if isd is _STANFORDS and order == "probability":
             figure = new_figure(13, 6.2)
-            halves = zip(figure.subfigures(1, 2), results, ("Without", "With"), strict=True)
+            halves = zip(figure.subfigures(1, 2, squeeze=False)[0], results, ("Without", "With"), strict=True)
             for half, result, word in halves:
                 half.suptitle(f"{word} the exposure refinement", fontweight="bold")
-                draw_coverage(figure, *half.subplots(2, 1), result[1], engine_settings(VERTICAL).limits)
+                draw_coverage(half, result[1], engine_settings(VERTICAL).limits)
             (folder / "vertical-maps.png").write_bytes(image_bytes(figure))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from rtraim.analysis.run import Run, collect_run
 from rtraim.config import Config
 from rtraim.gnss.frames import Geodetic, to_geodetic
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.report import Report
 from rtraim.simulation.faults import Fault, inject
 from rtraim.sources.recordings import Recordings
@@ -29,7 +29,7 @@ class Recording:
 
     def reports(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Iterator[Report]:
         """Of the epochs in which there are signals."""
-        monitor = Monitor(config)
+        monitor = Pipeline(config)
         if self.navigation:
             monitor.navigation.add_records(load_navigation(folder / self.navigation))
         epochs = inject(Recordings([folder / self.file]).epochs(monitor.stream), faults)

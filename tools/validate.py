@@ -25,11 +25,7 @@ def main() -> None:
             ratios = run.error_ratios(run.errors_m(recording.truth(folder)))
             cells = [name, environment, len(safe), f"{safe.mean():.1%}", f"{safe[settled].mean():.1%}"]
             cells += [f"{np.nanmedian(columns[level]):.0f} m" for level in ("hpl_m", "vpl_m")]
-            cells += [
-                len(ratios),
-                *(f"{ratio:.2f}" for ratio in ratios.max(axis=0)),
-                (columns["excluded"] > 0).sum(),
-            ]
+            cells += [len(ratios), *(f"{ratio:.2f}" for ratio in ratios.max(axis=0)), (columns["excluded"] > 0).sum()]
             cells.append(", ".join(f"`{reason}` {count}" for reason, count in run.reasons.most_common()))
             print(f"| {' | '.join(map(str, cells))} |", flush=True)
 

@@ -117,7 +117,8 @@ static double chi_square(const problem *p)
     for (int i = 0; i < p->count; i++) {
         if (p->excluded >> i & 1) continue;
         const rtraim_satellite *s = &p->satellites[i];
-        double design[LANES], misfit_m = s->residual_m - work->subset_clocks[s->clock].mean[0] / work->clocks[s->clock].weight;
+        double design[LANES],
+            misfit_m = s->residual_m - work->subset_clocks[s->clock].mean[0] / work->clocks[s->clock].weight;
         centred_design(s, work->clocks, design);
         for (int q = 0; q < AXES; q++) misfit_m -= design[q] * step_m[q];
         sum += work->weight[i] * misfit_m * misfit_m;

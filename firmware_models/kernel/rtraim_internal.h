@@ -37,8 +37,14 @@ typedef struct {
 } problem;
 
 /* fmax and fmin are library calls on many targets. */
-static inline double larger(double a, double b) { return a > b ? a : b; }
-static inline double smaller(double a, double b) { return a < b ? a : b; }
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+static inline double smaller(double a, double b)
+{
+    return a < b ? a : b;
+}
 
 /* rtraim_gaussian.c */
 double rtraim_tail(double z);

@@ -75,7 +75,8 @@ static void solve_option(problem *p, const rtraim_option *option, double *p_not_
     set_budgets(p, *p_not_monitored, share);
     if (floors->hpl_m > 0 || s->estimator != RTRAIM_LEAST_SQUARES) {
         double most_var_m2[AXES];
-        if (rtraim_survey_subsets(p, most_var_m2, weakest) && floors->hpl_m > 0 && rtraim_is_below(p, most_var_m2, floors)) {
+        if (rtraim_survey_subsets(p, most_var_m2, weakest) && floors->hpl_m > 0 &&
+            rtraim_is_below(p, most_var_m2, floors)) {
             *levels = *floors;
             return;
         }
@@ -95,8 +96,8 @@ static void solve_option(problem *p, const rtraim_option *option, double *p_not_
     else solve_levels(p, floors, levels);
 }
 
-rtraim_status rtraim_fit(const rtraim_satellite *satellites, int count, uint64_t excluded,
-                         rtraim_workspace *work, rtraim_solution *solution)
+rtraim_status rtraim_fit(const rtraim_satellite *satellites, int count, uint64_t excluded, rtraim_workspace *work,
+                         rtraim_solution *solution)
 {
     problem p;
     const rtraim_status status = rtraim_start(&p, satellites, count, excluded, work);

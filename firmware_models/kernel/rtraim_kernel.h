@@ -94,11 +94,11 @@ typedef struct {
 
 typedef struct {
     rtraim_solution solution;
-    rtraim_levels levels;   /* they bound `solution` only if test_ratio <= 1 */
-    double test_ratio;      /* the largest separation over its threshold */
+    rtraim_levels levels; /* they bound `solution` only if test_ratio <= 1 */
+    double test_ratio;    /* the largest separation over its threshold */
     double p_not_monitored;
-    int mode_count;         /* the observable ones */
-    bool solver_capped;     /* a level is valid but not the least */
+    int mode_count;     /* the observable ones */
+    bool solver_capped; /* a level is valid but not the least */
 } rtraim_result;
 
 /* Scratch memory. Only `terms` and `term_capacity` concern the caller; nothing is kept between calls. */
@@ -122,8 +122,8 @@ typedef struct {
 } rtraim_workspace;
 
 /* Weighted least squares without the satellites in `excluded`. It needs no terms. */
-rtraim_status rtraim_fit(const rtraim_satellite *satellites, int count, uint64_t excluded,
-                         rtraim_workspace *work, rtraim_solution *solution);
+rtraim_status rtraim_fit(const rtraim_satellite *satellites, int count, uint64_t excluded, rtraim_workspace *work,
+                         rtraim_solution *solution);
 
 /* The tests and levels of one option, which gets `share` of the integrity budget: 1 for detection
  * only, else 1 over the number of options, "exclude nothing" among them.

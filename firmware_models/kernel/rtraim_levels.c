@@ -109,7 +109,8 @@ static double least_level(problem *p, const equation *e, double floor_m)
         if (found <= e->budget) high = here;
         else low = here;
         /* For the first step, log risk falls by some 50 over the whole level. */
-        next = i == 0 ? here * (1 + larger(-0.3, excess / 50)) : here - excess * (here - previous) / (excess - previous_excess);
+        next = i == 0 ? here * (1 + larger(-0.3, excess / 50))
+                      : here - excess * (here - previous) / (excess - previous_excess);
         next = smaller(next, 2 * here);
         if (i >= SECANT_ITERATIONS || !(next >= low && next <= high)) next = isinf(high) ? 2 * low : (low + high) / 2;
         next = larger(low + 1, smaller(high - 1, ceil(next)));

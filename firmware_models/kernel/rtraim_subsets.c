@@ -23,8 +23,10 @@ void rtraim_prepare_downdates(const problem *p)
         centred_design(&p->satellites[a], work->clocks, design);
         for (int i = 0; i < p->count; i++) {
             const double *column = work->least_squares[i];
-            const double by_clock = p->satellites[i].clock == clock ? weight_without(p, p->excluded, i) * per_weight : 0;
-            row[i] = -(design[EAST] * column[EAST] + design[NORTH] * column[NORTH] + design[UP] * column[UP] + by_clock);
+            const double by_clock =
+                p->satellites[i].clock == clock ? weight_without(p, p->excluded, i) * per_weight : 0;
+            row[i] =
+                -(design[EAST] * column[EAST] + design[NORTH] * column[NORTH] + design[UP] * column[UP] + by_clock);
         }
         row[a] += 1;
     }
@@ -34,8 +36,8 @@ void rtraim_prepare_downdates(const problem *p)
 static inline int lowest_bit(uint64_t mask)
 {
     static const uint8_t index[64] = {
-         0,  1,  2,  7,  3, 13,  8, 19,  4, 25, 14, 28,  9, 34, 20, 40,  5, 17, 26, 38, 15, 46,
-        29, 48, 10, 31, 35, 54, 21, 50, 41, 57, 63,  6, 12, 18, 24, 27, 33, 39, 16, 37, 45, 47,
+        0,  1,  2,  7,  3,  13, 8,  19, 4,  25, 14, 28, 9,  34, 20, 40, 5,  17, 26, 38, 15, 46,
+        29, 48, 10, 31, 35, 54, 21, 50, 41, 57, 63, 6,  12, 18, 24, 27, 33, 39, 16, 37, 45, 47,
         30, 53, 49, 56, 62, 11, 23, 32, 36, 44, 52, 55, 61, 22, 43, 51, 60, 42, 59, 58,
     };
     return index[((mask & (0 - mask)) * UINT64_C(0x0218A392CD3D5DBF)) >> 58];

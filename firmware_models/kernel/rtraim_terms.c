@@ -25,7 +25,7 @@ static void project_on_polygon(const problem *p, double (*columns)[LANES], rtrai
 
 static void fault_free_term(const problem *p, rtraim_term *term)
 {
-    double(*columns)[LANES] = p->work->estimator, var_m2[LANES] = {0}, bias_m[LANES] = {0};
+    double (*columns)[LANES] = p->work->estimator, var_m2[LANES] = {0}, bias_m[LANES] = {0};
     for (int i = 0; i < p->count; i++) {
         for (int q = 0; q < LANES; q++) {
             var_m2[q] += columns[i][q] * columns[i][q] * p->satellites[i].var_int_m2;
@@ -104,8 +104,10 @@ static bool separate_by_shortcut(const problem *p, const subset *s, const separa
         covariance_m2 += work->to_residual[a][i] * work->to_residual[b][i] * p->satellites[i].var_acc_m2;
     for (int q = 0; q < AXES; q++) {
         const double gain_a = s->gain_a[q], gain_b = s->gain_b[q];
-        const double squares_m2 = gain_a * gain_a * work->residual_var_m2[a] + gain_b * gain_b * work->residual_var_m2[b] + shift->var_m2[q];
-        const double products_m2 = gain_a * (gain_b * covariance_m2 + work->residual_with_shift_m2[a][q]) + gain_b * work->residual_with_shift_m2[b][q];
+        const double squares_m2 =
+            gain_a * gain_a * work->residual_var_m2[a] + gain_b * gain_b * work->residual_var_m2[b] + shift->var_m2[q];
+        const double products_m2 = gain_a * (gain_b * covariance_m2 + work->residual_with_shift_m2[a][q]) +
+                                   gain_b * work->residual_with_shift_m2[b][q];
         sum->var_m2[q] = squares_m2 + 2 * products_m2;
         sum->value_m[q] = -(gain_a * work->residual_m[a] + gain_b * work->residual_m[b] + shift->value_m[q]);
         sum->bias_m[q] = sum->nominal_bias_m[q] = 0;
@@ -120,7 +122,8 @@ static void add_mode(problem *p, const rtraim_mode *mode, const subset *s, const
     double threshold_m[AXES];
     for (int q = 0; q < AXES; q++) {
         threshold_m[q] = larger(k_fa[q] * sqrt(sum->var_m2[q]) + sum->bias_m[q], THRESHOLD_FLOOR_M);
-        if (fabs(sum->value_m[q]) > p->test_ratio * threshold_m[q]) p->test_ratio = fabs(sum->value_m[q]) / threshold_m[q];
+        if (fabs(sum->value_m[q]) > p->test_ratio * threshold_m[q])
+            p->test_ratio = fabs(sum->value_m[q]) / threshold_m[q];
         term->sigma_m[q] = sqrt(s->var_m2[q]);
         term->offset_m[q] = threshold_m[q] + sum->nominal_bias_m[q];
     }

@@ -30,8 +30,14 @@ static void fill_sky(rtraim_satellite *satellites, int count, bool hostile)
     for (int i = 0; i < count; i++) {
         const double azimuth = 6.283 * uniform(), elevation = 0.8 + 1.4 * spread * (uniform() - 0.5);
         const double var_m2 = pow(10, (hostile ? 6 : 1.5) * uniform());
-        satellites[i] = (rtraim_satellite){{cos(elevation) * sin(azimuth), cos(elevation) * cos(azimuth), sin(elevation)},
-                                           var_m2, var_m2 / 2, bias_m, 0, uniform(), below(clocks)};
+        satellites[i] =
+            (rtraim_satellite){{cos(elevation) * sin(azimuth), cos(elevation) * cos(azimuth), sin(elevation)},
+                               var_m2,
+                               var_m2 / 2,
+                               bias_m,
+                               0,
+                               uniform(),
+                               below(clocks)};
     }
     if (!hostile || count == 0 || below(10) != 0) return;
     const double bad[] = {NAN, INFINITY, -1, 0, 1e300, 1e12, 1e-12};
@@ -73,9 +79,21 @@ int main(int argc, char **argv)
             modes[k] = (rtraim_mode){random_mask(bits, hostile ? below(8) : atoi(argv[4])), prior, 2 * prior};
         }
         const rtraim_settings settings = {
-            1e-9, 9.9e-8, 1e-9, 5e-7, 450, 450, 1e-5, {60, 60, 10}, 1, 1, 1,
-            (rtraim_hpl_method)(hostile ? below(6) : atoi(argv[5])), (rtraim_estimator)(hostile ? below(3) : atoi(argv[6])),
-            below(2), hostile ? 1 + below(RTRAIM_MAX_SOLVER_ITERATIONS) : RTRAIM_MAX_SOLVER_ITERATIONS,
+            1e-9,
+            9.9e-8,
+            1e-9,
+            5e-7,
+            450,
+            450,
+            1e-5,
+            {60, 60, 10},
+            1,
+            1,
+            1,
+            (rtraim_hpl_method)(hostile ? below(6) : atoi(argv[5])),
+            (rtraim_estimator)(hostile ? below(3) : atoi(argv[6])),
+            below(2),
+            hostile ? 1 + below(RTRAIM_MAX_SOLVER_ITERATIONS) : RTRAIM_MAX_SOLVER_ITERATIONS,
         };
         const rtraim_option options[] = {{0, modes, mode_count}, {random_mask(bits, 1), modes, mode_count}};
         rtraim_result result;
@@ -92,6 +110,7 @@ int main(int argc, char **argv)
         free(satellites);
         if (has_nan(&result.levels) || has_nan(&worst) || isnan(result.test_ratio)) return 1;
     }
-    printf("%d finite levels; workspace %zu bytes, term %zu bytes\n", finite, sizeof(rtraim_workspace), sizeof(rtraim_term));
+    printf("%d finite levels; workspace %zu bytes, term %zu bytes\n", finite, sizeof(rtraim_workspace),
+           sizeof(rtraim_term));
     return 0;
 }

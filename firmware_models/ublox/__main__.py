@@ -16,9 +16,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("path", type=Path, help="the name that the port gets")
     parser.add_argument("--model", choices=MODELS, default="ZED-F9P")
-    parser.add_argument(
-        "--baud", type=int, choices=(9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)
-    )
+    parser.add_argument("--baud", type=int, choices=(9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600))
     parser.add_argument("--rate", type=float, default=1.0, help="epochs a second")
     parser.add_argument("--inject", type=parse_fault, action="append", default=[], help=FAULT_HELP)
     arguments = parser.parse_args()

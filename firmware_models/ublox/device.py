@@ -22,9 +22,7 @@ class Device:
     Bytes leave at the baud rate. A host at another rate sees noise, and is not understood.
     """
 
-    def __init__(
-        self, firmware: Firmware, path: Path, baud: int | None = None, buffer_bytes: int = 16_384
-    ) -> None:
+    def __init__(self, firmware: Firmware, path: Path, baud: int | None = None, buffer_bytes: int = 16_384) -> None:
         self.firmware, self.path, self.baud = firmware, path, baud or firmware.model.factory_baud
         self.stalled = False  # epochs go by unsent
         self.corruption = 0.0  # the chance that a byte is changed
@@ -86,8 +84,6 @@ class Device:
             self._outgoing += self.firmware.receive(command) if in_step else b""
         data, self._outgoing = self._outgoing[:count], self._outgoing[count:]
         if chance := self.corruption if in_step else 1.0:
-            data = bytearray(
-                self._random.randrange(256) if self._random.random() < chance else byte for byte in data
-            )
+            data = bytearray(self._random.randrange(256) if self._random.random() < chance else byte for byte in data)
         with contextlib.suppress(BlockingIOError):  # a UART does not wait for its reader
             os.write(ours, data)

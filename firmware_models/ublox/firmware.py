@@ -57,9 +57,7 @@ class Firmware:
             framing.RXM_SFRBX: pages,
             framing.MON_RF: encode_frame(framing.MON_RF, bytes((0, 1, 0, 0, 0, self.jamming)) + bytes(22)),
             framing.MON_HW: encode_frame(framing.MON_HW, bytes(22) + bytes((self.jamming << 2,)) + bytes(37)),
-            framing.NAV_STATUS: encode_frame(
-                framing.NAV_STATUS, bytes(7) + bytes((self.spoofing << 3,)) + bytes(8)
-            ),
+            framing.NAV_STATUS: encode_frame(framing.NAV_STATUS, bytes(7) + bytes((self.spoofing << 3,)) + bytes(8)),
             framing.RXM_RAWX: epoch.rawx,
         }
         sentence = "GNGGA,,,,,,0,00,99.99,,,,,,"
@@ -71,9 +69,7 @@ class Firmware:
             model = self.model
             texts = (f"FWVER={model.firmware}", f"PROTVER={model.protocol}", f"MOD={model.name}", "GPS;GAL")
             strings = b"".join(text.encode().ljust(30, b"\0") for text in texts)
-            return encode_frame(
-                framing.MON_VER, struct.pack("30s10s", b"EXT CORE (emulated)", b"00190000") + strings
-            )
+            return encode_frame(framing.MON_VER, struct.pack("30s10s", b"EXT CORE (emulated)", b"00190000") + strings)
         if frame.kind >> 8 != _CFG_CLASS:
             return b""
         changes = None

@@ -25,9 +25,7 @@ class Case:
     def levels(self, methods: Settings, worst_exclusion: bool, kernel: Kernel) -> Levels:
         """`methods` gives everything but the budget and the exclusion options."""
         exclusion = self.exclusion if worst_exclusion else Exclusion.NONE
-        return Engine(replace(methods, budget=self.budget, exclusion=exclusion), kernel).levels(
-            self.sky, self.priors
-        )
+        return Engine(replace(methods, budget=self.budget, exclusion=exclusion), kernel).levels(self.sky, self.priors)
 
 
 def read_case(document: Mapping[str, Any]) -> Case:
@@ -48,11 +46,11 @@ def read_case(document: Mapping[str, Any]) -> Case:
             for key, low, high in _RANGES:
                 require_range(key, _member(satellite, key), low, high)
             support = Support(
-                satellite["sigma_int_m"],
-                satellite["sigma_acc_m"],
-                *(_member(satellite, key) for key in ("b_nom_m", "p_sat", "mfd_sat_h")),
-                *(_member(systems[name], key) for key in ("p_const", "mfd_const_h")),
-                satellite.get("b_cont_m", 0.0),
+                sigma_ura_m=satellite["sigma_int_m"],  # here the whole of the range error
+                sigma_ure_m=satellite["sigma_acc_m"],
+                b_cont_m=satellite.get("b_cont_m", 0.0),
+                **{key: _member(satellite, key) for key in ("b_nom_m", "p_sat", "mfd_sat_h")},
+                **{key: _member(systems[name], key) for key in ("p_const", "mfd_const_h")},
             )
             direction = line_of_sight_enu(satellite["azimuth_deg"], satellite["elevation_deg"])
             errors = support.sigma_ura_m**2, support.sigma_ure_m**2, support.b_nom_m, support.b_cont_m

@@ -22,9 +22,7 @@ class Constellation:
     warnings: tuple[str, ...]
 
 
-def assemble(
-    entries: Mapping[str, Sequence[Entry]], without: Sequence[str], for_time_s: float
-) -> Constellation:
+def assemble(entries: Mapping[str, Sequence[Entry]], without: Sequence[str], for_time_s: float) -> Constellation:
     """`entries` is by constellation letter. `without` names satellites, or letters."""
     removed = {name.strip().upper() for text in without for name in text.split(",")}
     removed = {name[0] + name[1:].zfill(2) if name[1:] else name for name in removed}
@@ -41,9 +39,7 @@ def assemble(
         dates_s.append(max(entry.orbit.toe_s for entry in given))
         warnings += _doubts(name, given, dates_s[-1], for_time_s)
     if unknown := removed - known:
-        raise ConfigError(
-            f"--without {min(unknown)!r} is not in the almanacs; name a satellite like G05, or G or E"
-        )
+        raise ConfigError(f"--without {min(unknown)!r} is not in the almanacs; name a satellite like G05, or G or E")
     if not orbits:
         raise ConfigError("no healthy satellite is left; check the almanacs and --without")
     almanac = Almanac(sorted(orbits, key=lambda orbit: engine_order(orbit.satellite)))

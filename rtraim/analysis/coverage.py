@@ -33,9 +33,7 @@ class Survey:
     def __post_init__(self) -> None:
         require_range("grid_deg", self.grid_deg, MIN_GRID_DEG, 90)
         if self.epochs > MAX_EPOCHS:
-            raise ConfigError(
-                f"a survey may have {MAX_EPOCHS} epochs; use a longer --step or a shorter --duration"
-            )
+            raise ConfigError(f"a survey may have {MAX_EPOCHS} epochs; use a longer --step or a shorter --duration")
 
     @property
     def epochs(self) -> int:
@@ -70,9 +68,8 @@ class Coverage:
     def percent(self) -> float:
         """The share of the Earth's area that is covered, truncated to two decimals as MAAST does."""
         area = np.cos(np.radians(self.survey.places[:, 0]))
-        return (
-            math.floor(1e4 * area[self.availability >= REQUIRED_AVAILABILITY].sum() / area.sum() + 1e-9) / 100
-        )
+        share = float(area[self.availability >= REQUIRED_AVAILABILITY].sum() / area.sum())
+        return math.floor(1e4 * share + 1e-9) / 100
 
 
 def survey_coverage(
@@ -112,9 +109,7 @@ def survey_places(config: Config, almanac: Almanac, survey: Survey, places: Floa
         los_enu = survey.lines_of_sight_enu(almanac, places, range(first, end))
         floors = np.tile(np.minimum(astuple(limits), _HIGHEST_FLOOR_M), (*los_enu.shape[:2], 1))
         floors[..., :2] = np.minimum(floors[..., :2], highest_m[:, :1])
-        levels = model.levels(los_enu.reshape(-1, *los_enu.shape[2:]), floors.reshape(-1, 4)).reshape(
-            floors.shape
-        )
+        levels = model.levels(los_enu.reshape(-1, *los_enu.shape[2:]), floors.reshape(-1, 4)).reshape(floors.shape)
         available += within_limits(levels, limits).sum(axis=1)
         highest_m = np.sort(np.concatenate([highest_m, levels[..., :2]], axis=1), axis=1)[:, -kept:]
     return np.column_stack([available / survey.epochs, highest_m[:, 0]])

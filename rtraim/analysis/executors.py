@@ -23,11 +23,7 @@ def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iter
         jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     require_count("jobs", jobs, 1, MAX_JOBS)
     spawn = multiprocessing.get_context("spawn")  # forking beside the progress bar's thread is not safe
-    with (
-        ThreadPoolExecutor(1)
-        if jobs == 1
-        else ProcessPoolExecutor(jobs, spawn, _leave_interrupts_to_parent) as pool
-    ):
+    with ThreadPoolExecutor(1) if jobs == 1 else ProcessPoolExecutor(jobs, spawn, _leave_interrupts_to_parent) as pool:
         yield pool
 
 
@@ -40,9 +36,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise ConfigError(
-            '--scheduler needs Dask; in the rtraim folder, run pip install ".[cluster]"'
-        ) from None
+        raise ConfigError('--scheduler needs Dask; in the rtraim folder, run pip install ".[cluster]"') from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

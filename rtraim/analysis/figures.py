@@ -12,7 +12,7 @@ from rtraim.gnss.time import leap_seconds
 try:
     from matplotlib import dates
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 except ImportError:
     raise ConfigError('plots need matplotlib; in the rtraim folder, run pip install ".[plot]"') from None
 
@@ -33,7 +33,7 @@ def image_bytes(figure: Figure, kind: str = "png") -> bytes:
 
 def as_dates(times_s: Floats) -> NDArray[np.datetime64]:
     utc_ms = 1000 * (times_s - leap_seconds(float(times_s[0])))
-    return np.datetime64("1980-01-06") + utc_ms.astype("timedelta64[ms]")
+    return np.asarray(np.datetime64("1980-01-06") + utc_ms.astype("timedelta64[ms]"))
 
 
 def tidy(axes: Axes, label: str) -> None:
@@ -59,6 +59,7 @@ __all__ = [
     "RED",
     "Axes",
     "Figure",
+    "SubFigure",
     "as_dates",
     "date_axis",
     "image_bytes",

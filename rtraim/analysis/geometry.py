@@ -10,16 +10,7 @@ from rtraim.config import Config, engine_settings, error_model, support_data
 from rtraim.errors import ConfigError
 from rtraim.gnss.frames import Geodetic, enu_axes, to_ecef
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import (
-    B_CONT_M,
-    B_NOM_M,
-    CLOCK,
-    LOS_ENU,
-    SKY_COLUMNS,
-    VAR_ACC_M2,
-    VAR_INT_M2,
-    Floats,
-)
+from rtraim.integrity.records import B_CONT_M, B_NOM_M, CLOCK, LOS_ENU, SKY_COLUMNS, VAR_ACC_M2, VAR_INT_M2, Floats
 from rtraim.integrity.settings import MAX_SATELLITES, Exclusion
 from rtraim.integrity.support_data import CONSTELLATIONS
 
@@ -54,15 +45,9 @@ class SkyModel:
         self._constants = np.zeros((len(satellites), SKY_COLUMNS))
         for row, support, letter in zip(self._constants, supports, letters, strict=True):
             row[[VAR_INT_M2, VAR_ACC_M2]] = support.sigma_ura_m**2, support.sigma_ure_m**2
-            row[[B_NOM_M, B_CONT_M, CLOCK]] = (
-                support.b_nom_m,
-                support.b_cont_m,
-                sorted(set(letters)).index(letter),
-            )
+            row[[B_NOM_M, B_CONT_M, CLOCK]] = (support.b_nom_m, support.b_cont_m, sorted(set(letters)).index(letter))
         # Skies with as many satellites in view from each run of equal priors share their fault modes.
-        self._runs = [
-            index for index, prior in enumerate(self.priors) if index == 0 or prior != self.priors[index - 1]
-        ]
+        self._runs = [index for index, prior in enumerate(self.priors) if index == 0 or prior != self.priors[index - 1]]
 
     def rows(self, los_enu: Floats, satellites: np.ndarray | slice = slice(None)) -> Floats:
         """The engine's rows for these satellites, given their lines of sight."""
@@ -106,6 +91,4 @@ def _engine(config: Config, worst_exclusion: bool) -> Engine:
 @lru_cache(maxsize=8)
 def _local_variances_m2(config: Config) -> tuple[Floats, Floats]:
     model, sines = error_model(config), np.sin(np.linspace(0, np.pi / 2, _TABLE_STEPS))
-    return sines, np.array(
-        [model.typical_variance_m2(angle) for angle in np.degrees(np.arcsin(sines)).tolist()]
-    )
+    return sines, np.array([model.typical_variance_m2(angle) for angle in np.degrees(np.arcsin(sines)).tolist()])

@@ -31,11 +31,7 @@ def protection_levels(
     unless `worst_exclusion` asks for the largest over the exclusion options.
     """
     config, count = config or _AIRBORNE, len(satellites)
-    if (
-        count > MAX_SATELLITES
-        or len(set(satellites)) < count
-        or not all(isinstance(s, str) for s in satellites)
-    ):
+    if count > MAX_SATELLITES or len(set(satellites)) < count or not all(isinstance(s, str) for s in satellites):
         raise ConfigError(f"satellites must be at most {MAX_SATELLITES} different names, like G05 and E11")
     azimuths_deg = _numbers("azimuth_deg", azimuth_deg, count, -720, 720)
     elevations_deg = _numbers("elevation_deg", elevation_deg, count, -90, 90)
@@ -44,10 +40,7 @@ def protection_levels(
 
     model = sky_model(config, tuple(satellites[index] for index in order), worst_exclusion)
     rows = model.rows(line_of_sight_enu(azimuths_deg[order], elevations_deg[order]))
-    for name, sigma_m, column in (
-        ("sigma_int_m", sigma_int_m, VAR_INT_M2),
-        ("sigma_acc_m", sigma_acc_m, VAR_ACC_M2),
-    ):
+    for name, sigma_m, column in (("sigma_int_m", sigma_int_m, VAR_INT_M2), ("sigma_acc_m", sigma_acc_m, VAR_ACC_M2)):
         if sigma_m is not None:
             rows[:, column] = _numbers(name, sigma_m, count, 1e-3, 1e5)[order] ** 2
     return model.engine.levels(rows, model.priors)
@@ -60,6 +53,4 @@ def _numbers(name: str, values: ArrayLike, count: int, low: float, high: float) 
             return numbers
     except (TypeError, ValueError):
         pass
-    raise ConfigError(
-        f"{name} must hold one number from {low:g} to {high:g} for each of the {count} satellites"
-    )
+    raise ConfigError(f"{name} must hold one number from {low:g} to {high:g} for each of the {count} satellites")

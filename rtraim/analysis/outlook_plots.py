@@ -14,6 +14,7 @@ from rtraim.analysis.figures import (
     RED,
     Axes,
     Figure,
+    SubFigure,
     as_dates,
     date_axis,
     new_figure,
@@ -50,11 +51,12 @@ def prediction_plot(prediction: Prediction) -> Figure:
 
 def coverage_maps(coverage: Coverage, limits: Limits) -> Figure:
     figure = new_figure(9, 8.4)
-    draw_coverage(figure, *figure.subplots(2, 1), coverage, limits)
+    draw_coverage(figure, coverage, limits)
     return figure
 
 
-def draw_coverage(figure: Figure, upper: Axes, lower: Axes, coverage: Coverage, limits: Limits) -> None:
+def draw_coverage(figure: Figure | SubFigure, coverage: Coverage, limits: Limits) -> None:
+    upper, lower = figure.subplots(2, 1)
     labels = [f"{100 * step:g} %" for step in _AVAILABILITY_STEPS]
     _map(figure, upper, coverage, coverage.availability, _AVAILABILITY_STEPS, labels, "viridis")
     upper.set_title(f"Availability: {coverage.percent:.2f} % of the Earth has 99.9 %")
@@ -68,7 +70,7 @@ def draw_coverage(figure: Figure, upper: Axes, lower: Axes, coverage: Coverage, 
 
 
 def _map(
-    figure: Figure,
+    figure: Figure | SubFigure,
     axes: Axes,
     coverage: Coverage,
     values: Floats,
@@ -82,16 +84,8 @@ def _map(
     classes = (np.searchsorted(steps, values, side="right") - 1).reshape(len(lat_deg), len(lon_deg))
     classes, lon_deg = np.column_stack([classes, classes[:, 0]]), np.append(lon_deg, 180)  # close the seam
     palette = colormaps[colours].resampled(len(steps))
-    mesh = axes.pcolormesh(
-        lon_deg, lat_deg, classes + 0.5, cmap=palette, vmin=0, vmax=len(steps), shading="nearest"
-    )
+    mesh = axes.pcolormesh(lon_deg, lat_deg, classes + 0.5, cmap=palette, vmin=0, vmax=len(steps), shading="nearest")
     figure.colorbar(mesh, shrink=0.85).set_ticks(range(len(steps)), labels=labels)
     for line in json.loads(resources.files(__package__).joinpath("coastlines.json").read_text())["lines"]:
         axes.plot(*(np.reshape(line, (-1, 2)).T / 10), color="black", linewidth=0.5)
-    axes.set(
-        xlim=(-180, 180),
-        ylim=(-90, 90),
-        aspect="equal",
-        xticks=range(-180, 181, 60),
-        yticks=range(-90, 91, 30),
-    )
+    axes.set(xlim=(-180, 180), ylim=(-90, 90), aspect="equal", xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))

@@ -29,19 +29,14 @@ def prediction_json(prediction: Prediction) -> dict[str, Any]:
         "hal_m": finite(prediction.limits.hal_m),
         "val_m": finite(prediction.limits.val_m),
         "availability": {name: float(outlook.available.mean()) for name, outlook in outlooks.items()},
-        "outages": {
-            name: [_outage_json(outage) for outage in outlook.outages] for name, outlook in outlooks.items()
-        },
+        "outages": {name: [_outage_json(outage) for outage in outlook.outages] for name, outlook in outlooks.items()},
         "steps": [
             {
                 "utc": iso_8601(to_utc(time_s)),
-                **dict(
-                    zip(("lat_deg", "lon_deg", "height_m"), track.places[step].round(7).tolist(), strict=True)
-                ),
+                **dict(zip(("lat_deg", "lon_deg", "height_m"), track.places[step].round(7).tolist(), strict=True)),
                 "satellites": int(prediction.satellites[step]),
                 **{
-                    name: levels_json(outlook.levels[step].tolist())
-                    | {"available": bool(outlook.available[step])}
+                    name: levels_json(outlook.levels[step].tolist()) | {"available": bool(outlook.available[step])}
                     for name, outlook in outlooks.items()
                 },
             }
@@ -64,9 +59,7 @@ def prediction_table(prediction: Prediction) -> list[str]:
         lines.append(f"{_clock(times_s[first])}  {prediction.satellites[steps].min():>10}{cells}")
     for name, outlook in outlooks.items():
         lines += ["", f"with {name}: available {outlook.available.mean():.2%} of the time"]
-        lines += [
-            f"  outage (!) from {_clock(start_s)} to {_clock(end_s)}" for start_s, end_s in outlook.outages
-        ]
+        lines += [f"  outage (!) from {_clock(start_s)} to {_clock(end_s)}" for start_s, end_s in outlook.outages]
     return [line.rstrip() for line in lines]
 
 
@@ -81,17 +74,12 @@ def coverage_json(coverage: Coverage) -> dict[str, Any]:
         "step_s": survey.step_s,
         "epochs": survey.epochs,
         "grid_deg": survey.grid_deg,
-        "places": [
-            dict(zip(names, map(finite, row), strict=True)) for row in np.column_stack(columns).tolist()
-        ],
+        "places": [dict(zip(names, map(finite, row), strict=True)) for row in np.column_stack(columns).tolist()],
     }
 
 
 def _worst_cells(outlook: Outlook, steps: slice) -> str:
-    hpl, vpl = (
-        f"{level_m:.1f}" if level_m < math.inf else "none"
-        for level_m in outlook.levels[steps, :2].max(axis=0)
-    )
+    hpl, vpl = (f"{level_m:.1f}" if level_m < math.inf else "none" for level_m in outlook.levels[steps, :2].max(axis=0))
     return f"  {hpl:>9} {vpl:>9} {' ' if outlook.available[steps].all() else '!'}"
 
 

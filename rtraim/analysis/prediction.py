@@ -43,9 +43,7 @@ class Prediction:
 def resample(route: Track, step_s: float) -> Track:
     """The route's own points, and more between them at most `step_s` apart."""
     if (route.times_s[-1] - route.times_s[0]) / step_s + len(route.times_s) > MAX_STEPS:
-        raise ConfigError(
-            f"a prediction may have {MAX_STEPS} steps; use a longer --step, or fewer points or hours"
-        )
+        raise ConfigError(f"a prediction may have {MAX_STEPS} steps; use a longer --step, or fewer points or hours")
     times_s = np.union1d(route.times_s, np.arange(route.times_s[0], route.times_s[-1] - 1e-3, step_s))
     lat_deg, lon_deg, height_m = route.places.T
     columns = (lat_deg, np.unwrap(lon_deg, period=360), height_m)  # the short way across the date line
@@ -62,9 +60,7 @@ def predict(config: Config, almanac: Almanac, track: Track) -> Prediction:
     satellites = np.empty(len(track.times_s), dtype=np.intp)
     for start in range(0, len(track.times_s), _BLOCK_STEPS):
         block = slice(start, start + _BLOCK_STEPS)
-        los_enu = lines_of_sight_enu(
-            track.places[block], almanac.positions_ecef_m(track.times_s[block, None])
-        )
+        los_enu = lines_of_sight_enu(track.places[block], almanac.positions_ecef_m(track.times_s[block, None]))
         satellites[block] = (los_enu[..., 2] >= models["detection"].lowest_sine).sum(axis=1)
         for name, model in models.items():
             levels[name][block] = model.levels(los_enu)
@@ -77,7 +73,5 @@ def _outlook(times_s: Floats, levels: Floats, limits: Limits) -> Outlook:
     available = within_limits(levels, limits)
     edges = np.flatnonzero(np.diff(np.concatenate([[True], available, [True]]))).reshape(-1, 2)
     last = len(times_s) - 1
-    outages = [
-        Outage(float(times_s[max(0, first - 1)]), float(times_s[min(last, after)])) for first, after in edges
-    ]
+    outages = [Outage(float(times_s[max(0, first - 1)]), float(times_s[min(last, after)])) for first, after in edges]
     return Outlook(levels, available, outages)

@@ -59,9 +59,7 @@ class Run:
         )
         errors_m = np.full((len(positions), 2), np.nan)
         for index in np.flatnonzero(np.isfinite(positions + truths).all(axis=1)):
-            errors_m[index] = position_error_m(
-                Geodetic(*positions[index].tolist()), Geodetic(*truths[index].tolist())
-            )
+            errors_m[index] = position_error_m(Geodetic(*positions[index].tolist()), Geodetic(*truths[index].tolist()))
         return errors_m
 
     def error_ratios(self, errors_m: Floats) -> Floats:
@@ -103,26 +101,15 @@ def _read_report(place: str, report: Mapping[str, Any]) -> tuple[list[float], Ev
     try:
         week, tow_s, status = report["gps_week"], report["gps_tow_s"], Status(report["status"])
         time_s = (
-            week * WEEK_S + tow_s
-            if tow_s is not None and week in PLAUSIBLE_WEEKS and abs(tow_s) < 1e6
-            else math.nan
+            week * WEEK_S + tow_s if tow_s is not None and week in PLAUSIBLE_WEEKS and abs(tow_s) < 1e6 else math.nan
         )
         letters = [name[0] for name in report["used"]]
-        row = [
-            time_s,
-            STATUSES.index(status),
-            letters.count("G"),
-            letters.count("E"),
-            len(report["excluded"]),
-        ]
+        row = [time_s, STATUSES.index(status), letters.count("G"), letters.count("E"), len(report["excluded"])]
         row += [
-            math.nan if (value := report.get(name)) is None or not abs(value) < 1e12 else value
-            for name in _NUMBERS
+            math.nan if (value := report.get(name)) is None or not abs(value) < 1e12 else value for name in _NUMBERS
         ]
         utc = str(report.get("utc") or "")
-        return row, Event(
-            status, tuple(map(str, report["reasons"])), tuple(map(str, report["excluded"])), utc, utc
-        )
+        return row, Event(status, tuple(map(str, report["reasons"])), tuple(map(str, report["excluded"])), utc, utc)
     except (LookupError, TypeError, ValueError):
         raise InputError(f"{place} is not an rtraim report; make the file with --jsonl") from None
 
@@ -130,11 +117,7 @@ def _read_report(place: str, report: Mapping[str, Any]) -> tuple[list[float], Ev
 def _extend_events(run: Run, current: Event | None, event: Event) -> Event | None:
     if event.status == Status.SAFE and not event.excluded:
         return None
-    if current and (current.status, current.reasons, current.excluded) == (
-        event.status,
-        event.reasons,
-        event.excluded,
-    ):
+    if current and (current.status, current.reasons, current.excluded) == (event.status, event.reasons, event.excluded):
         current.reports, current.last_utc = current.reports + 1, event.last_utc
         return current
     run.event_count += 1

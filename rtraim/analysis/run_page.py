@@ -34,23 +34,17 @@ def run_page(title: str, run: Run, errors_m: Floats | None) -> str:
         f"<h1>Integrity report: {escape(title)}</h1>",
         _cards(run, errors_m),
         "<h2>Over time</h2>",
-        _picture(
-            timeline(run, errors_m), "Status, levels, test ratio, satellites and compute time over time"
-        ),
+        _picture(timeline(run, errors_m), "Status, levels, test ratio, satellites and compute time over time"),
         "<h2>Stanford diagrams</h2>",
     ]
     if errors_m is None:
-        parts.append(
-            "<p>These need the true position: run <code>rtraim report</code> with <code>--truth</code>.</p>"
-        )
+        parts.append("<p>These need the true position: run <code>rtraim report</code> with <code>--truth</code>.</p>")
     else:
         parts.append("<p>Each epoch's level against its true error. The shaded half must stay empty.</p>")
         parts.append(_picture(stanford_diagrams(run, errors_m), "Protection level against true error"))
     parts += ["<h2>Alerts, outages and exclusions</h2>", _events(run), "<h2>Settings</h2>"]
     for settings in run.settings:
-        rows = (
-            (key, value if isinstance(value, str) else json.dumps(value)) for key, value in settings.items()
-        )
+        rows = ((key, value if isinstance(value, str) else json.dumps(value)) for key, value in settings.items())
         parts.append(_table(("setting", "value"), rows))
     parts.append(f"<footer>Made by rtraim {VERSION}, which is not certified avionics.</footer></html>")
     return "\n".join(parts)
@@ -69,11 +63,7 @@ def _cards(run: Run, errors_m: Floats | None) -> str:
         worst = run.error_ratios(errors_m).max(axis=1)
         misleading = int((worst > 1).sum())
         cards += [
-            (
-                f"misleading, of {len(worst)} safe with a truth",
-                str(misleading),
-                misleading > 0 or not len(worst),
-            ),
+            (f"misleading, of {len(worst)} safe with a truth", str(misleading), misleading > 0 or not len(worst)),
             ("worst error over level", _quantile(worst, 1, "{:.2f}"), misleading > 0),
         ]
     if run.bad_lines:
@@ -86,20 +76,11 @@ def _events(run: Run) -> str:
     if not run.events:
         return "<p>None: every epoch is safe, with nothing excluded.</p>"
     rows = (
-        (
-            e.first_utc or "time unknown",
-            e.last_utc,
-            e.reports,
-            e.status,
-            " ".join(e.reasons),
-            " ".join(e.excluded),
-        )
+        (e.first_utc or "time unknown", e.last_utc, e.reports, e.status, " ".join(e.reasons), " ".join(e.excluded))
         for e in run.events
     )
     table = _table(("from", "to", "reports", "status", "reasons", "excluded"), rows)
-    return table + (
-        f"<p>The first {len(run.events)} of {run.event_count}.</p>" * (run.event_count > len(run.events))
-    )
+    return table + (f"<p>The first {len(run.events)} of {run.event_count}.</p>" * (run.event_count > len(run.events)))
 
 
 def _quantile(values: Floats, fraction: float, form: str) -> str:
@@ -109,9 +90,7 @@ def _quantile(values: Floats, fraction: float, form: str) -> str:
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     head = "".join(f"<th>{heading}</th>" for heading in headings)
-    body = "".join(
-        "<tr>" + "".join(f"<td>{escape(str(cell))}</td>" for cell in row) + "</tr>\n" for row in rows
-    )
+    body = "".join("<tr>" + "".join(f"<td>{escape(str(cell))}</td>" for cell in row) + "</tr>\n" for row in rows)
     return f"<table><tr>{head}</tr>\n{body}</table>"
 
 

@@ -2,19 +2,7 @@
 
 import numpy as np
 
-from rtraim.analysis.figures import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    RED,
-    Axes,
-    Figure,
-    as_dates,
-    date_axis,
-    new_figure,
-    tidy,
-)
+from rtraim.analysis.figures import BLUE, GREEN, GREY, ORANGE, RED, Axes, Figure, as_dates, date_axis, new_figure, tidy
 from rtraim.analysis.run import Run
 from rtraim.gnss.almanac import Floats
 from rtraim.report import Status
@@ -43,9 +31,7 @@ def timeline(run: Run, errors_m: Floats | None) -> Figure:
         if np.isfinite(columns[limit]).any():
             axes.plot(when, columns[limit], "--", color=RED, label=limit[:3].upper())
         if errors_m is not None:
-            axes.plot(
-                when, np.maximum(errors_m[:, index], _SMALLEST_M), color=GREY, linewidth=0.8, label="error"
-            )
+            axes.plot(when, np.maximum(errors_m[:, index], _SMALLEST_M), color=GREY, linewidth=0.8, label="error")
         _metre_scale(axes, np.isfinite(columns[level]).any())
         tidy(axes, f"{name} (m)")
     rows[3].plot(when, columns["test_ratio"], color=BLUE, linewidth=0.8, label="largest statistic")
@@ -71,16 +57,10 @@ def stanford_diagrams(run: Run, errors_m: Floats) -> Figure:
         known = np.isfinite(errors_m[:, index] + run.columns[level])
         limits_m = run.columns[limit][np.isfinite(run.columns[limit])]
         _stanford(
-            figure,
-            axes,
-            errors_m[known, index],
-            run.columns[level][known],
-            limits_m[0] if len(limits_m) else np.inf,
+            figure, axes, errors_m[known, index], run.columns[level][known], limits_m[0] if len(limits_m) else np.inf
         )
         axes.set(
-            title=f"{name.capitalize()}: {known.sum()} epochs",
-            xlabel="error (m)",
-            ylabel=f"{level[:3].upper()} (m)",
+            title=f"{name.capitalize()}: {known.sum()} epochs", xlabel="error (m)", ylabel=f"{level[:3].upper()} (m)"
         )
     return figure
 
@@ -108,13 +88,9 @@ def _metre_scale(axes: Axes, has_data: np.bool_) -> None:
 
 
 def _stanford(figure: Figure, axes: Axes, errors_m: Floats, levels_m: Floats, limit_m: float) -> None:
-    top_m = 3 * max(
-        10, errors_m.max(initial=0), levels_m.max(initial=0), limit_m if np.isfinite(limit_m) else 0
-    )
+    top_m = 3 * max(10, errors_m.max(initial=0), levels_m.max(initial=0), limit_m if np.isfinite(limit_m) else 0)
     edges_m = np.geomspace(_SMALLEST_M, top_m, _STANFORD_BINS + 1)
-    counts = np.histogram2d(
-        np.maximum(levels_m, _SMALLEST_M), np.maximum(errors_m, _SMALLEST_M), (edges_m, edges_m)
-    )[0]
+    counts = np.histogram2d(np.maximum(levels_m, _SMALLEST_M), np.maximum(errors_m, _SMALLEST_M), (edges_m, edges_m))[0]
     mesh = axes.pcolormesh(
         edges_m, edges_m, np.ma.masked_equal(counts, 0), norm="log", vmin=1, vmax=max(10, counts.max())
     )

@@ -36,9 +36,7 @@ def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
             option = options[_ALIASES.get(key, key)]
             if option.name in defaults:
                 raise ConfigError(f"{key} is given twice; keep one")
-            values = [
-                _checked(key, item, option.type.name, path) for item in _items(key, value, option.multiple)
-            ]
+            values = [_checked(key, item, option.type.name, path) for item in _items(key, value, option.multiple)]
             defaults[option.name] = values if option.multiple else values[0]
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None

@@ -15,9 +15,7 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
         if is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
             parameters += [
-                inspect.Parameter(
-                    field.name, parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
-                )
+                inspect.Parameter(field.name, parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
                 for field in fields(parameter.annotation)
             ]
         else:

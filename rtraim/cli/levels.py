@@ -43,9 +43,7 @@ def levels(
                 refused += 1
                 tell(f"rtraim: {error}" if isinstance(error, InputError) else f"rtraim: {place}: {error}")
                 if refused == _MAX_COMPLAINTS and not done:
-                    raise InputError(
-                        f"{file.name} is not a file of cases; docs/commands.md has the format"
-                    ) from None
+                    raise InputError(f"{file.name} is not a file of cases; docs/commands.md has the format") from None
             else:
                 done += 1
                 print(json.dumps({"id": document.get("id"), **levels_json(list(astuple(found)))}), flush=True)

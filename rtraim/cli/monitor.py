@@ -19,7 +19,7 @@ from rtraim.cli.options import (
 )
 from rtraim.cli.outputs import Outputs
 from rtraim.errors import ConfigError, require_range
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.sources.rinex_navigation import load_navigation
 
 
@@ -29,28 +29,17 @@ def monitor(
     monitoring: MonitorOptions,
     output: OutputOptions,
     port: Annotated[
-        str | None,
-        typer.Argument(help="A device or a pyserial URL. Leave it out to list ports.", metavar="PORT"),
+        str | None, typer.Argument(help="A device or a pyserial URL. Leave it out to list ports.", metavar="PORT")
     ] = None,
     baud: Annotated[
         int | None,
-        option(
-            None,
-            "The port's speed.",
-            metavar="BAUD",
-            min=300,
-            max=4_000_000,
-            show_default="found by listening",
-        ),
+        option(None, "The port's speed.", metavar="BAUD", min=300, max=4_000_000, show_default="found by listening"),
     ] = None,
-    configure: Annotated[
-        bool, option(None, "Turn on the receiver's raw output, in RAM only.", "--configure")
-    ] = False,
+    configure: Annotated[bool, option(None, "Turn on the receiver's raw output, in RAM only.", "--configure")] = False,
     record: Annotated[Path | None, option(None, "Keep the raw bytes in a new file.", metavar="FILE")] = None,
     nav: NavigationFiles = None,
     budget_ms: Annotated[
-        float,
-        option("Compute budget", "A result later than this is not safe.", metavar="MS", show_default=True),
+        float, option("Compute budget", "A result later than this is not safe.", metavar="MS", show_default=True)
     ] = 20.0,
 ) -> None:
     """Monitor a live receiver, until stopped."""
@@ -60,26 +49,20 @@ def monitor(
 
     if port is None:
         found = "".join(f"\n  {name}" for name in likely_ports()) or " none is plugged in"
-        raise ConfigError(
-            f"name the receiver's port, as in rtraim monitor /dev/ttyACM0. Serial ports here:{found}"
-        )
+        raise ConfigError(f"name the receiver's port, as in rtraim monitor /dev/ttyACM0. Serial ports here:{found}")
     check_port_name(port)
     require_range("--budget-ms", budget_ms, 0, 60_000)
-    live = Monitor(make_config(methods, sky, monitoring))
+    live = Pipeline(make_config(methods, sky, monitoring))
     live.navigation.add_records(entry for path in nav or () for entry in load_navigation(path))
 
     stop = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and not (
-            name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
-        ):
+        if hasattr(signal, name) and not (name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN):
             signal.signal(getattr(signal, name), lambda *_: stop.set())
     inputs = [port, *(nav or ()), *settings_files(methods, sky)]
     with Outputs(output, live, port, inputs, live=True, record=record) as outputs:
         if live.engine.kernel.name != "c":
             outputs.messenger.say("using the NumPy kernel, which is several times slower than the C one")
         link = Link(port, baud, configure, live.config.allow_unhealthy_l5, outputs.messenger)
-        lag_s = run_session(
-            live, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say
-        )
+        lag_s = run_session(live, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say)
     raise typer.Exit(outputs.sum_up(f"worst lag {lag_s:.2f} s"))

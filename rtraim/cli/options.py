@@ -1,6 +1,6 @@
 """The options that several commands share. One left at None keeps the library's default."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -26,7 +26,7 @@ def option(panel: str | None, text: str, *flags: str, **more: Any) -> Any:
     return typer.Option(*flags, help=text, rich_help_panel=panel, **{"show_default": False, **more})
 
 
-def _choice(text: str, kind: type[Any], default: str) -> Any:
+def _choice(text: str, kind: Iterable[str], default: str) -> Any:
     return option("Integrity", f"{text}: {', '.join(kind)}.", metavar="NAME", show_default=default)
 
 
@@ -44,16 +44,11 @@ def parsed(flag: str, parse: Callable[[str], _Value], text: str) -> _Value:
 @dataclass(frozen=True)
 class MethodOptions:
     config: Annotated[
-        Path | None,
-        option(None, "A TOML file of options.", metavar="FILE", is_eager=True, callback=use_config_file),
+        Path | None, option(None, "A TOML file of options.", metavar="FILE", is_eager=True, callback=use_config_file)
     ] = None
     operation: Annotated[str | None, _choice("Limits and risk budgets", Operation, "rnp0.1")] = None
-    hal_m: Annotated[
-        float | None, option("Integrity", "Horizontal alert limit.", "--hal", metavar="METRES")
-    ] = None
-    val_m: Annotated[
-        float | None, option("Integrity", "Vertical alert limit.", "--val", metavar="METRES")
-    ] = None
+    hal_m: Annotated[float | None, option("Integrity", "Horizontal alert limit.", "--hal", metavar="METRES")] = None
+    val_m: Annotated[float | None, option("Integrity", "Vertical alert limit.", "--val", metavar="METRES")] = None
     hpl: Annotated[str | None, _choice("HPL method", HplMethod, "direct")] = None
     exposure_bound: Annotated[
         bool | None,
@@ -79,48 +74,37 @@ class SkyOptions:
             show_default="default",
         ),
     ] = None
-    exclusion: Annotated[
-        str | None, _choice("What may be excluded", Exclusion, "all; coverage follows the paper")
-    ] = None
-    environment: Annotated[
-        str | None, _choice("Local error model", Environment, "open-sky; airborne to predict")
-    ] = None
+    exclusion: Annotated[str | None, _choice("What may be excluded", Exclusion, "all; coverage follows the paper")] = (
+        None
+    )
+    environment: Annotated[str | None, _choice("Local error model", Environment, "open-sky; airborne to predict")] = (
+        None
+    )
     error_model: Annotated[
         list[str] | None, option("Integrity", "Change a term of the error model.", metavar="KEY=VALUE")
     ] = None
-    mask_deg: Annotated[
-        float | None, option("Integrity", "Elevation mask.", metavar="DEGREES", show_default="5")
-    ] = None
+    mask_deg: Annotated[float | None, option("Integrity", "Elevation mask.", metavar="DEGREES", show_default="5")] = (
+        None
+    )
 
 
 @dataclass(frozen=True)
 class MonitorOptions:
     allow_unhealthy_l5: Annotated[
-        bool | None,
-        option("Integrity", "Use GPS L5 although it is broadcast as unhealthy.", "--allow-unhealthy-l5"),
+        bool | None, option("Integrity", "Use GPS L5 although it is broadcast as unhealthy.", "--allow-unhealthy-l5")
     ] = None
     apply_ism: Annotated[
         bool | None, option("Integrity", "Apply broadcast support messages (untested on air).", "--apply-ism")
     ] = None
     hold_s: Annotated[
         float | None,
-        option(
-            "Integrity", "How long an exclusion outlasts its fault.", metavar="SECONDS", show_default="60"
-        ),
+        option("Integrity", "How long an exclusion outlasts its fault.", metavar="SECONDS", show_default="60"),
     ] = None
-    max_satellites: Annotated[
-        int | None, _cap("Past this, the least helpful are dropped.", "max_satellites")
-    ] = None
+    max_satellites: Annotated[int | None, _cap("Past this, the least helpful are dropped.", "max_satellites")] = None
     max_fault_modes: Annotated[int | None, _cap("The rest count as not monitored.", "max_fault_modes")] = None
-    max_solver_iterations: Annotated[
-        int | None, _cap("Then a higher level is given.", "max_solver_iterations")
-    ] = None
-    max_exclusion_trials: Annotated[int | None, _cap("Then there is an alert.", "max_exclusion_trials")] = (
-        None
-    )
-    max_position_iterations: Annotated[
-        int | None, _cap("Then there is no position.", "max_position_iterations")
-    ] = None
+    max_solver_iterations: Annotated[int | None, _cap("Then a higher level is given.", "max_solver_iterations")] = None
+    max_exclusion_trials: Annotated[int | None, _cap("Then there is an alert.", "max_exclusion_trials")] = None
+    max_position_iterations: Annotated[int | None, _cap("Then there is no position.", "max_position_iterations")] = None
 
 
 @dataclass(frozen=True)
@@ -136,23 +120,17 @@ class OutputOptions:
         ),
     ] = None
     nmea_baud: Annotated[
-        int,
-        option(
-            "Output", "For a serial NMEA device.", metavar="BAUD", min=300, max=4_000_000, show_default=True
-        ),
+        int, option("Output", "For a serial NMEA device.", metavar="BAUD", min=300, max=4_000_000, show_default=True)
     ] = 38_400
     nmea_unsafe_positions: Annotated[
         bool, option("Output", "Fill in NMEA positions that are not safe.", "--nmea-unsafe-positions")
     ] = False
     geoid_m: Annotated[
-        float,
-        option("Output", "The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default=True),
+        float, option("Output", "The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default=True)
     ] = 0.0
 
 
-NavigationFiles = Annotated[
-    list[Path] | None, option(None, "A RINEX navigation file.", "--nav", metavar="FILE")
-]
+NavigationFiles = Annotated[list[Path] | None, option(None, "A RINEX navigation file.", "--nav", metavar="FILE")]
 Faults = Annotated[list[str] | None, option(None, f"Add a fault: {FAULT_HELP}.", "--inject", metavar="FAULT")]
 OutputFile = Annotated[Path, option(None, "The file to write.", "-o", "--output", metavar="FILE")]
 
@@ -163,9 +141,7 @@ def make_config(*groups: MethodOptions | SkyOptions | MonitorOptions, **defaults
     if "isd" in given:
         given["isd"] = _support_data(given["isd"])
     terms = (text.partition("=") for text in given.pop("error_model", ()))
-    error_model = {
-        key.strip(): parsed(f"--error-model {key}", parse_number, value) for key, _, value in terms
-    }
+    error_model = {key.strip(): parsed(f"--error-model {key}", parse_number, value) for key, _, value in terms}
     return Config(**defaults | given, error_model=error_model)
 
 
@@ -178,7 +154,5 @@ def _support_data(name: str) -> str | SupportData:
     if name.lower() in PRESETS:
         return name.lower()
     if not Path(name).exists():
-        raise ConfigError(
-            f"--isd {name} is neither a file nor a preset ({', '.join(PRESETS)}); check the spelling"
-        )
+        raise ConfigError(f"--isd {name} is neither a file nor a preset ({', '.join(PRESETS)}); check the spelling")
     return load_support_data(name)

@@ -29,18 +29,12 @@ AsJson = Annotated[bool, option(None, "Print one JSON object.", "--json")]
 @dataclass(frozen=True)
 class AlmanacOptions:
     almanac: Annotated[
-        list[Path] | None,
-        option("Satellites", f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24"),
+        list[Path] | None, option("Satellites", f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24")
     ] = None
-    gps_almanac: Annotated[Path | None, option("Satellites", "The same, for GPS alone.", metavar="FILE")] = (
-        None
-    )
-    galileo_almanac: Annotated[
-        Path | None, option("Satellites", "The same, for Galileo alone.", metavar="FILE")
-    ] = None
+    gps_almanac: Annotated[Path | None, option("Satellites", "The same, for GPS alone.", metavar="FILE")] = None
+    galileo_almanac: Annotated[Path | None, option("Satellites", "The same, for Galileo alone.", metavar="FILE")] = None
     without: Annotated[
-        list[str] | None,
-        option("Satellites", "Take out a satellite, such as G05, or all of G or E.", metavar="NAME"),
+        list[str] | None, option("Satellites", "Take out a satellite, such as G05, or all of G or E.", metavar="NAME")
     ] = None
 
     @property
@@ -56,12 +50,8 @@ def predict(
     route: Annotated[
         Path | None, option(None, "Or a CSV file with utc, lat_deg, lon_deg, height_m.", metavar="FILE")
     ] = None,
-    start: Annotated[
-        str | None, option(None, "For a place: from when.", metavar="UTC", show_default="now")
-    ] = None,
-    duration: Annotated[
-        str | None, option(None, "For a place: how long.", metavar="TIME", show_default="24h")
-    ] = None,
+    start: Annotated[str | None, option(None, "For a place: from when.", metavar="UTC", show_default="now")] = None,
+    duration: Annotated[str | None, option(None, "For a place: how long.", metavar="TIME", show_default="24h")] = None,
     step: Annotated[str, option(None, "The time between levels.", metavar="TIME", show_default=True)] = "60s",
     as_json: AsJson = False,
     plot: Annotated[Path | None, option(None, "Draw the levels too.", metavar="FILE.png")] = None,
@@ -89,9 +79,7 @@ def predict(
     track = prediction.resample(track, parsed("--step", parse_duration_s, step))
     constellation = _constellation(almanacs, track.times_s[0])
     for name in constellation.nominal:
-        tell(
-            f"rtraim: {name} is the nominal constellation, not the real sky; to plan a trip, give a current --almanac"
-        )
+        tell(f"rtraim: {name} is the nominal constellation, not the real sky; to plan a trip, give a current --almanac")
 
     found = prediction.predict(config, constellation.almanac, track)
     print(
@@ -108,24 +96,18 @@ def coverage(
     almanacs: AlmanacOptions,
     methods: MethodOptions,
     sky: SkyOptions,
-    grid_deg: Annotated[
-        float, option(None, "The spacing of places.", metavar="DEGREES", show_default=True)
-    ] = 10.0,
+    grid_deg: Annotated[float, option(None, "The spacing of places.", metavar="DEGREES", show_default=True)] = 10.0,
     start: Annotated[
         str | None, option(None, "From when.", metavar="UTC", show_default="the start of the almanac's week")
     ] = None,
     duration: Annotated[str, option(None, "How long.", metavar="TIME", show_default=True)] = "24h",
-    step: Annotated[
-        str, option(None, "The time between epochs.", metavar="TIME", show_default=True)
-    ] = "300s",
+    step: Annotated[str, option(None, "The time between epochs.", metavar="TIME", show_default=True)] = "300s",
     as_json: AsJson = False,
     map_file: Annotated[Path | None, option(None, "Draw the maps.", "--map", metavar="FILE.png")] = None,
     jobs: Annotated[
         int | None, option(None, "Processes to use.", metavar="N", show_default="one for each core")
     ] = None,
-    scheduler: Annotated[
-        str | None, option(None, "Use this Dask cluster instead.", metavar="ADDRESS")
-    ] = None,
+    scheduler: Annotated[str | None, option(None, "Use this Dask cluster instead.", metavar="ADDRESS")] = None,
 ) -> None:
     """Find where in the world an operation is available 99.9 % of the time."""
     from rtraim.analysis.coverage import Survey, survey_coverage
@@ -153,9 +135,7 @@ def coverage(
     if as_json:
         print(json.dumps(coverage_json(found) | {"settings": describe(config)}))
     else:
-        print(
-            f"coverage {found.percent:.2f} %: the share of the Earth where {config.operation} is available 99.9 % of the time"
-        )
+        print(f"coverage {found.percent:.2f} %: the area where {config.operation} is available 99.9 % of the time")
         print(
             f"{len(survey.places)} places, {survey.epochs} epochs; lowest availability {found.availability.min():.2%}"
         )
@@ -182,9 +162,7 @@ def _constellation(options: AlmanacOptions, for_time_s: float) -> "Constellation
             continue
         loaded = [entry for entry in load_almanac(path, for_time_s) if entry.orbit.satellite[0] in letters]
         if not loaded:
-            raise InputError(
-                f"{path} holds the other constellation; swap --gps-almanac and --galileo-almanac"
-            )
+            raise InputError(f"{path} holds the other constellation; swap --gps-almanac and --galileo-almanac")
         for letter in {entry.orbit.satellite[0] for entry in loaded}:
             entries[letter] = [entry for entry in loaded if entry.orbit.satellite[0] == letter]
     constellation = assemble(entries, options.without or (), for_time_s)

@@ -10,15 +10,9 @@ from typing import TYPE_CHECKING, Self
 from rtraim.cli.options import OutputOptions
 from rtraim.cli.writing import check_outputs, tell, writing
 from rtraim.errors import ConfigError, require_range
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.outputs.courier import Courier
-from rtraim.outputs.destinations import (
-    STANDARD_OUTPUT,
-    Destination,
-    FileDestination,
-    StandardStream,
-    open_destination,
-)
+from rtraim.outputs.destinations import STANDARD_OUTPUT, Destination, FileDestination, StandardStream, open_destination
 from rtraim.outputs.diagnosis import damage, diagnose
 from rtraim.outputs.messenger import Messenger
 from rtraim.outputs.tabular import CSV_HEADER, csv_line, json_line
@@ -38,7 +32,7 @@ class Outputs:
     def __init__(
         self,
         options: OutputOptions,
-        monitor: Monitor,
+        monitor: Pipeline,
         title: str,
         inputs: Sequence[str | Path],
         live: bool = False,
@@ -67,15 +61,11 @@ class Outputs:
             from rtraim.outputs.nmea import NmeaFormatter
 
             formatter = NmeaFormatter(monitor.engine.kernel, options.nmea_unsafe_positions, options.geoid_m)
-            self._routes.append(
-                (formatter, [self._ready(destination, perishable=True) for destination in nmea])
-            )
+            self._routes.append((formatter, [self._ready(destination, perishable=True) for destination in nmea]))
         if jsonl:
             self._routes.append((json_line, [self._ready(destination) for destination in jsonl]))
         if csv:
-            self._routes.append(
-                (csv_line, [self._ready(destination, header=CSV_HEADER) for destination in csv])
-            )
+            self._routes.append((csv_line, [self._ready(destination, header=CSV_HEADER) for destination in csv]))
         self._open_screen(title, progress, data_on_terminal=any(name in STANDARD_OUTPUT for name in named))
 
     def __enter__(self) -> Self:
@@ -90,9 +80,7 @@ class Outputs:
             for courier in self._couriers:
                 courier.wait(until_s)
         else:
-            for destination in (
-                destination for _, destinations in self._routes for destination in destinations
-            ):
+            for destination in (destination for _, destinations in self._routes for destination in destinations):
                 destination.close()
         if self._screen:
             self._screen.close()
@@ -121,16 +109,12 @@ class Outputs:
                 f"{navigation.conflicts} navigation pages were impossible or contradicted others, and were set aside"
             )
         for message in navigation.support_messages:
-            lines.append(
-                f"integrity support message for {' '.join(message.satellites)}: {dict(message.values)}"
-            )
+            lines.append(f"integrity support message for {' '.join(message.satellites)}: {dict(message.values)}")
         if counts.epochs and (loss := damage(counts)):
             lines.append(loss)
         if not tally.hpl_m.count:
             has_navigation = navigation.has_records or counts.pages > 0
-            lines.append(
-                f"no {'level' if tally.positions else 'position'}: {diagnose(tally, counts, has_navigation)}"
-            )
+            lines.append(f"no {'level' if tally.positions else 'position'}: {diagnose(tally, counts, has_navigation)}")
         tell("\n".join(f"rtraim: {line}" for line in lines))
         return 0 if tally.positions else NO_POSITION
 

@@ -24,7 +24,7 @@ from rtraim.cli.options import (
 from rtraim.cli.outputs import ALERTED, BAD_USAGE, INTERRUPTED, Outputs
 from rtraim.errors import InputError, require_range
 from rtraim.gnss.observations import Epoch
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.report import Reason, Status
 from rtraim.simulation.faults import inject, parse_fault
 from rtraim.sources.recordings import Recordings
@@ -34,15 +34,13 @@ _LONGEST_PAUSE_S = 60.0  # a longer gap in a recording is skipped
 _DEMO_SPEED = 25.0
 
 Speed = Annotated[
-    float | None,
-    option(None, "Play at this many times real time; 0 is as fast as possible.", metavar="FACTOR"),
+    float | None, option(None, "Play at this many times real time; 0 is as fast as possible.", metavar="FACTOR")
 ]
 
 
 def replay(
     files: Annotated[
-        list[str],
-        typer.Argument(help="UBX logs or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE..."),
+        list[str], typer.Argument(help="UBX logs or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE...")
     ],
     methods: MethodOptions,
     sky: SkyOptions,
@@ -56,30 +54,26 @@ def replay(
     ] = False,
 ) -> None:
     """Run the monitor on recordings."""
-    monitor = Monitor(make_config(methods, sky, monitoring), clock=time.perf_counter)
+    monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
     to_inject, recordings = [parse_fault(text) for text in faults or ()], Recordings(files)
     monitor.navigation.add_records(record for path in nav or () for record in load_navigation(path))
     epochs = recordings.epochs(monitor.stream)
-    epochs = _paced(inject(epochs, to_inject) if to_inject else epochs, speed or 0)
+    paced = _paced(inject(epochs, to_inject) if to_inject else epochs, speed or 0)
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
     progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
     outputs = Outputs(output, monitor, Path(files[0]).name, inputs, progress=progress)
-    status = _play(monitor, epochs, outputs)
+    status = _play(monitor, paced, outputs)
     raise typer.Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
 
 
 def demo(
-    methods: MethodOptions,
-    sky: SkyOptions,
-    monitoring: MonitorOptions,
-    output: OutputOptions,
-    speed: Speed = None,
+    methods: MethodOptions, sky: SkyOptions, monitoring: MonitorOptions, output: OutputOptions, speed: Speed = None
 ) -> None:
     """Watch a simulated receiver go through an exclusion and an alert. Needs no hardware."""
     from rtraim.simulation.demo import DEMO, STORY
     from rtraim.simulation.receiver import SimulatedReceiver
 
-    monitor = Monitor(make_config(methods, sky, monitoring), clock=time.perf_counter)
+    monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
 
     def epochs() -> Iterator[Epoch]:
         for second, simulated in enumerate(SimulatedReceiver(DEMO)):
@@ -92,7 +86,7 @@ def demo(
     raise typer.Exit(_play(monitor, paced, outputs))
 
 
-def _play(monitor: Monitor, epochs: Iterable[Epoch], outputs: Outputs) -> int:
+def _play(monitor: Pipeline, epochs: Iterable[Epoch], outputs: Outputs) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     status, problems = 0, []
     with outputs:

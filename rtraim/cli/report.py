@@ -21,9 +21,7 @@ def report(
     truth: Annotated[
         str | None,
         option(
-            None,
-            "The true position: a point, a CSV file, or a UBX log with RTK fixes.",
-            metavar="LAT,LON,HEIGHT|FILE",
+            None, "The true position: a point, a CSV file, or a UBX log with RTK fixes.", metavar="LAT,LON,HEIGHT|FILE"
         ),
     ] = None,
 ) -> None:
@@ -36,11 +34,7 @@ def report(
     is_point = truth and not Path(truth).exists() and any(mark in truth for mark in ",; ")
     reference = None
     if truth:
-        reference = (
-            parsed("--truth", partial(parse_place, needs_height=True), truth)
-            if is_point
-            else load_truth(truth)
-        )
+        reference = parsed("--truth", partial(parse_place, needs_height=True), truth) if is_point else load_truth(truth)
     with InputFile(results) as file:
         run = collect_run(read_objects(file))
     errors_m = None if reference is None else run.errors_m(reference)

@@ -43,9 +43,7 @@ class Screen:
     def _draw(self) -> None:
         bar = Progress(BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), console=self._console)
         task, redraws, closing = bar.add_task("", total=1), 0, False
-        with Live(
-            console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
-        ) as live:
+        with Live(console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False) as live:
             while not closing:
                 closing, redraws = self._closed.wait(_REDRAW_S), redraws + 1
                 if lines := [self._lines.popleft() for _ in range(len(self._lines))]:

@@ -21,9 +21,7 @@ _GPS_ANOMALIES_DEG = (
     (168.46, 274.01, 37.48, 305.10),
     (210.30, 316.64, 76.62, 106.76),
 )
-_GALILEO_ANOMALIES_DEG = tuple(
-    tuple(142.66 + 15 * plane + 45 * slot for slot in range(8)) for plane in range(3)
-)
+_GALILEO_ANOMALIES_DEG = tuple(tuple(142.66 + 15 * plane + 45 * slot for slot in range(8)) for plane in range(3))
 # E14 and E18 are real satellites in wrong orbits, which the monitor never uses.
 _GALILEO_NUMBERS = [number for number in range(1, 27) if number not in (14, 18)]
 
@@ -33,9 +31,7 @@ Floats = NDArray[np.float64]
 def nominal_orbits(letter: str) -> list[Orbit]:
     if letter == "G":
         return _circular("G", range(1, 25), _GPS_ANOMALIES_DEG, 188.085, 5153.620087, 55, -8.1206679437e-9)
-    return _circular(
-        "E", _GALILEO_NUMBERS, _GALILEO_ANOMALIES_DEG, 215.734, 5440.569915, 56, -5.5841809418e-9
-    )
+    return _circular("E", _GALILEO_NUMBERS, _GALILEO_ANOMALIES_DEG, 215.734, 5440.569915, 56, -5.5841809418e-9)
 
 
 def _circular(
@@ -90,11 +86,7 @@ class Almanac:
         latitude = np.arctan2(np.sqrt(1 - e * e) * np.sin(eccentric), np.cos(eccentric) - e) + omega
         radius_m = sqrt_a**2 * (1 - e * np.cos(eccentric))
         node = omega0 + omega_dot * since_s - EARTH_RATE_RAD_S * (since_s + toe_s % WEEK_S)
-        along_m, across_m, tilt = (
-            radius_m * np.cos(latitude),
-            radius_m * np.sin(latitude),
-            i0 + idot * since_s,
-        )
+        along_m, across_m, tilt = (radius_m * np.cos(latitude), radius_m * np.sin(latitude), i0 + idot * since_s)
         x_m = along_m * np.cos(node) - across_m * np.cos(tilt) * np.sin(node)
         y_m = along_m * np.sin(node) + across_m * np.cos(tilt) * np.cos(node)
         return np.stack([x_m, y_m, across_m * np.sin(tilt)], axis=-1)

@@ -64,11 +64,7 @@ class Orbit:
         latitude += self.cus * sin_2 + self.cuc * cos_2
         radius_m = (a_m + self.a_dot * since_toe_s) * (1 - e * cos_e) + self.crs * sin_2 + self.crc * cos_2
         inclination = self.i0 + self.idot * since_toe_s + self.cis * sin_2 + self.cic * cos_2
-        node = (
-            self.omega0
-            + self.omega_dot * since_toe_s
-            - EARTH_RATE_RAD_S * (since_toe_s + self.toe_s % WEEK_S)
-        )
+        node = self.omega0 + self.omega_dot * since_toe_s - EARTH_RATE_RAD_S * (since_toe_s + self.toe_s % WEEK_S)
 
         along_m, across_m = radius_m * cos(latitude), radius_m * sin(latitude)
         sin_node, cos_node, flat_m = sin(node), cos(node), across_m * cos(inclination)

@@ -34,11 +34,21 @@ static int unpack_settings(const Py_buffer *buffer, rtraim_settings *settings)
         return 0;
     }
     *settings = (rtraim_settings){
-        .phmi_vert = v[0], .phmi_hor = v[1], .pfa_vert = v[2], .pfa_hor = v[3], .n_es_int = v[4],
-        .n_es_cont = v[5], .p_emt = v[6], .sigma_acc_max_enu_m = {v[7], v[8], v[9]},
-        .hal_m = v[10], .val_m = v[11], .emt_limit_m = v[12],
-        .hpl_method = (rtraim_hpl_method)v[13], .estimator = (rtraim_estimator)v[14],
-        .exposure_bound = v[15] != 0, .max_solver_iterations = (int)v[16],
+        .phmi_vert = v[0],
+        .phmi_hor = v[1],
+        .pfa_vert = v[2],
+        .pfa_hor = v[3],
+        .n_es_int = v[4],
+        .n_es_cont = v[5],
+        .p_emt = v[6],
+        .sigma_acc_max_enu_m = {v[7], v[8], v[9]},
+        .hal_m = v[10],
+        .val_m = v[11],
+        .emt_limit_m = v[12],
+        .hpl_method = (rtraim_hpl_method)v[13],
+        .estimator = (rtraim_estimator)v[14],
+        .exposure_bound = v[15] != 0,
+        .max_solver_iterations = (int)v[16],
     };
     return 1;
 }
@@ -55,9 +65,8 @@ static rtraim_workspace *new_workspace(Py_ssize_t modes)
 
 static PyObject *fit_tuple(const rtraim_solution *fit)
 {
-    return Py_BuildValue("dddddddd", fit->step_enu_m[0], fit->step_enu_m[1], fit->step_enu_m[2],
-                         fit->var_enu_m2[0], fit->var_enu_m2[1], fit->var_enu_m2[2],
-                         fit->cov_east_north_m2, fit->chi_square);
+    return Py_BuildValue("dddddddd", fit->step_enu_m[0], fit->step_enu_m[1], fit->step_enu_m[2], fit->var_enu_m2[0],
+                         fit->var_enu_m2[1], fit->var_enu_m2[2], fit->cov_east_north_m2, fit->chi_square);
 }
 
 static PyObject *fit(PyObject *Py_UNUSED(module), PyObject *args)
@@ -92,12 +101,13 @@ static PyObject *evaluate(PyObject *Py_UNUSED(module), PyObject *args)
         const rtraim_option option = {excluded, modes.buf, (int)mode_count};
         rtraim_result result;
         unpack_sky(sky.buf, count, satellites);
-        if (rtraim_evaluate(satellites, (int)count, &option, p_not_monitored, share, &settings, work, &result) != RTRAIM_OK) {
+        if (rtraim_evaluate(satellites, (int)count, &option, p_not_monitored, share, &settings, work, &result) !=
+            RTRAIM_OK) {
             answer = Py_NewRef(Py_None);
         } else {
-            answer = Py_BuildValue("N(dddddiN)", fit_tuple(&result.solution), result.levels.hpl_m,
-                                   result.levels.vpl_m, result.levels.emt_m, result.test_ratio,
-                                   result.p_not_monitored, result.mode_count, PyBool_FromLong(result.solver_capped));
+            answer = Py_BuildValue("N(dddddiN)", fit_tuple(&result.solution), result.levels.hpl_m, result.levels.vpl_m,
+                                   result.levels.emt_m, result.test_ratio, result.p_not_monitored, result.mode_count,
+                                   PyBool_FromLong(result.solver_capped));
         }
         PyMem_Free(work);
     }
@@ -108,7 +118,8 @@ static PyObject *evaluate(PyObject *Py_UNUSED(module), PyObject *args)
 }
 
 /* Points each option at its part of `modes`. Returns the longest table's length, or -1 with an exception. */
-static Py_ssize_t unpack_options(const uint64_t *index, Py_ssize_t count, const Py_buffer *modes, rtraim_option *options)
+static Py_ssize_t unpack_options(const uint64_t *index, Py_ssize_t count, const Py_buffer *modes,
+                                 rtraim_option *options)
 {
     Py_ssize_t left = count_items(modes, sizeof(rtraim_mode), PY_SSIZE_T_MAX, "modes"), longest = 0;
     const rtraim_mode *next = modes->buf;
@@ -143,15 +154,14 @@ static PyObject *worst_levels(PyObject *Py_UNUSED(module), PyObject *args)
     const Py_ssize_t option_count = count_items(&index, 2 * sizeof(uint64_t), MAX_OPTIONS, "options");
     const Py_ssize_t longest = unpack_options(index.buf, option_count, &modes, options);
     if (longest >= 0 && unpack_settings(&packed, &settings) && (work = new_workspace(longest)) != NULL) {
-        Py_BEGIN_ALLOW_THREADS
-        for (Py_ssize_t s = 0; s < sky_count; s++) {
+        Py_BEGIN_ALLOW_THREADS for (Py_ssize_t s = 0; s < sky_count; s++)
+        {
             unpack_sky((const double *)skies.buf + s * count * SKY_COLUMNS, count, satellites);
             /* A failure leaves infinite levels, which is the answer. */
-            (void)rtraim_worst_levels(satellites, (int)count, options, (int)option_count, p_unlisted, &settings,
-                                      work, (rtraim_levels *)levels.buf + s);
+            (void)rtraim_worst_levels(satellites, (int)count, options, (int)option_count, p_unlisted, &settings, work,
+                                      (rtraim_levels *)levels.buf + s);
         }
-        Py_END_ALLOW_THREADS
-        PyMem_Free(work);
+        Py_END_ALLOW_THREADS PyMem_Free(work);
         answer = Py_NewRef(Py_None);
     }
     PyBuffer_Release(&skies);

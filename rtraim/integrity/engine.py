@@ -26,18 +26,14 @@ class Engine:
         self, sky: Floats, model: FaultModel, excluded: int, all_in_view: Evaluation
     ) -> Evaluation | None:
         modes = model.modes(excluded)
-        return self.kernel.evaluate(
-            sky, excluded, modes, all_in_view.p_not_monitored, model.share, self.settings
-        )
+        return self.kernel.evaluate(sky, excluded, modes, all_in_view.p_not_monitored, model.share, self.settings)
 
     def worst_levels(self, skies: Floats, priors: Priors, floors: Floats | None = None) -> Floats:
         """(HPL, VPL, EMT, σ_acc) for each of many skies: the largest over the exclusion options.
 
         A figure below its entry in `floors` comes back as that entry, which spares the solver.
         """
-        levels = (
-            np.zeros((len(skies), 4)) if floors is None else np.array(floors, dtype=np.float64, order="C")
-        )
+        levels = np.zeros((len(skies), 4)) if floors is None else np.array(floors, dtype=np.float64, order="C")
         if len(priors) < 4:
             return levels + np.inf
         self.kernel.worst_levels(np.ascontiguousarray(skies), self.fault_model(priors), self.settings, levels)

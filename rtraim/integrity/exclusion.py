@@ -80,9 +80,7 @@ def _first_consistent(
     max_trials: int,
 ) -> tuple[tuple[int, Evaluation] | None, bool]:
     """The option found, if any, and whether the cap on trials ended the search."""
-    plausible = [
-        option for option, fit in ranked if _chi_square_ratio(fit, len(sky) - option.bit_count()) <= 1
-    ]
+    plausible = [option for option, fit in ranked if _chi_square_ratio(fit, len(sky) - option.bit_count()) <= 1]
     for option in plausible[:max_trials]:
         evaluation = engine.after_exclusion(sky, model, option, everything)
         # An option with no level has too little redundancy for its tests to mean anything.

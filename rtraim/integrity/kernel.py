@@ -18,13 +18,7 @@ class Kernel(Protocol):
         """Weighted least squares without the satellites in the mask, or None if there is no solution."""
 
     def evaluate(
-        self,
-        sky: Floats,
-        excluded: int,
-        modes: Modes,
-        p_not_monitored: float,
-        share: float,
-        settings: Settings,
+        self, sky: Floats, excluded: int, modes: Modes, p_not_monitored: float, share: float, settings: Settings
     ) -> Evaluation | None:
         """The tests and levels of one option, or None if it has no solution.
 
@@ -51,13 +45,7 @@ class NativeKernel:
         return None if values is None else Fit._make(values)
 
     def evaluate(
-        self,
-        sky: Floats,
-        excluded: int,
-        modes: Modes,
-        p_not_monitored: float,
-        share: float,
-        settings: Settings,
+        self, sky: Floats, excluded: int, modes: Modes, p_not_monitored: float, share: float, settings: Settings
     ) -> Evaluation | None:
         values = self._native.evaluate(sky, excluded, modes, p_not_monitored, share, settings.packed)
         return None if values is None else Evaluation(Fit._make(values[0]), *values[1])

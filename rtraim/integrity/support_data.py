@@ -160,6 +160,4 @@ def _resolve_rate(values: dict[str, Any], given: Mapping[str, Any], p: str, rate
     elif mfd not in given:
         values[mfd] = values[p] / per_h
     elif not math.isclose(values[p], per_h * values[mfd], rel_tol=_ROUNDING):
-        raise ConfigError(
-            f"{p} must equal {rate} times {mfd}, {per_h * values[mfd]:g}; give only two of them"
-        )
+        raise ConfigError(f"{p} must equal {rate} times {mfd}, {per_h * values[mfd]:g}; give only two of them")

@@ -38,9 +38,7 @@ class _TappedPort(SerialPort):
 
 
 class Link:
-    def __init__(
-        self, name: str, baud: int | None, configure: bool, unhealthy_l5: bool, messenger: Messenger
-    ) -> None:
+    def __init__(self, name: str, baud: int | None, configure: bool, unhealthy_l5: bool, messenger: Messenger) -> None:
         self.name = name
         self.connections = 0
         self.line_baud: int | None = None  # None unless the port is open and a UART

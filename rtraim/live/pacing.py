@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from rtraim.gnss.observations import Epoch
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.report import Reason, Report, withdrawn
 
 MAX_LAG_S = 1.0
@@ -14,7 +14,7 @@ _CLOCK_DRIFT = 200e-6  # the most that the host's clock is taken to gain on GPS 
 
 
 class Pacer:
-    def __init__(self, monitor: Monitor, budget_s: float, clock: Callable[[], float]) -> None:
+    def __init__(self, monitor: Pipeline, budget_s: float, clock: Callable[[], float]) -> None:
         self._monitor, self._budget_s, self._clock = monitor, budget_s, clock
         self.lag_s = self.worst_lag_s = 0.0
         self.last_epoch_s = clock()
@@ -58,12 +58,8 @@ class Pacer:
         elif time_s > before_s:  # the period follows a faster rate at once and a slower one gradually
             self._period_s = min(time_s - before_s, 1.5 * self._period_s)
         delay_s = arrived_s - (time_s or 0.0)
-        self._least_delay_s = min(
-            delay_s, self._least_delay_s + _CLOCK_DRIFT * (arrived_s - self.last_epoch_s)
-        )
+        self._least_delay_s = min(delay_s, self._least_delay_s + _CLOCK_DRIFT * (arrived_s - self.last_epoch_s))
         self.lag_s = delay_s - self._least_delay_s
         self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
         self._time_s, self.last_epoch_s = time_s, arrived_s
-        self._silent_from_s = self._speak_at_s = arrived_s + max(
-            _MIN_SILENCE_S, _SILENCE_PERIODS * self._period_s
-        )
+        self._silent_from_s = self._speak_at_s = arrived_s + max(_MIN_SILENCE_S, _SILENCE_PERIODS * self._period_s)

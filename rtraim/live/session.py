@@ -10,7 +10,7 @@ from rtraim.config import support_data
 from rtraim.live.advice import Advisor
 from rtraim.live.link import Link
 from rtraim.live.pacing import Pacer
-from rtraim.monitor import Monitor
+from rtraim.monitor import Pipeline
 from rtraim.report import Reason, Report
 
 _LONGEST_WAIT_S = 0.2  # between looks at the stop flag
@@ -18,7 +18,7 @@ _THREAD_SWITCH_S = 0.0005  # Python's 5 ms would let the terminal view eat a qua
 
 
 def run_session(
-    monitor: Monitor,
+    monitor: Pipeline,
     link: Link,
     budget_s: float,
     stop: threading.Event,
@@ -53,7 +53,7 @@ def run_session(
     return pacer.worst_lag_s
 
 
-def _warm_up(monitor: Monitor) -> None:
+def _warm_up(monitor: Pipeline) -> None:
     """Pay for NumPy's late imports now, and keep the garbage collector away from what start-up built."""
     data = support_data(monitor.config)
     monitor.engine.fault_model(tuple(data.of(letter).prior(letter) for letter in "GGGGGEEE")).modes(1)

@@ -77,13 +77,9 @@ class Configurator:
     def _identify(self) -> commands.Receiver | None:
         for _ in range(2):
             self._port.write(commands.poll_version())
-            if reply := self._await(
-                lambda frame: frame.kind == MON_VER and len(frame.payload) >= 40, _REPLY_S
-            ):
+            if reply := self._await(lambda frame: frame.kind == MON_VER and len(frame.payload) >= 40, _REPLY_S):
                 receiver = commands.read_version(reply.payload)
-                self._say(
-                    f"found {receiver.model}, firmware {receiver.firmware}, protocol {receiver.protocol:g}"
-                )
+                self._say(f"found {receiver.model}, firmware {receiver.firmware}, protocol {receiver.protocol:g}")
                 return receiver
         return None
 
@@ -109,9 +105,7 @@ class Configurator:
     def _command(self, command: bytes, optional: bool = False) -> bool:
         """False if it is refused or ignored."""
         self._port.write(command)
-        reply = self._await(
-            lambda frame: frame.kind in (ACK_ACK, ACK_NAK) and frame.payload == command[2:4], _REPLY_S
-        )
+        reply = self._await(lambda frame: frame.kind in (ACK_ACK, ACK_NAK) and frame.payload == command[2:4], _REPLY_S)
         self._refused |= reply is not None and reply.kind == ACK_NAK and not optional
         return reply is not None and reply.kind == ACK_ACK
 

@@ -37,16 +37,12 @@ class Layout:
 
     def decode(self, bits: int) -> dict[str, float]:
         return {
-            name: (((bits >> shift & mask) ^ sign) - sign) * scale
-            for name, shift, mask, sign, scale in self._fields
+            name: (((bits >> shift & mask) ^ sign) - sign) * scale for name, shift, mask, sign, scale in self._fields
         }
 
     def encode(self, values: Mapping[str, float]) -> int:
         """Fields that have no value are zero."""
-        return sum(
-            (round(values.get(name, 0) / scale) & mask) << shift
-            for name, shift, mask, _, scale in self._fields
-        )
+        return sum((round(values.get(name, 0) / scale) & mask) << shift for name, shift, mask, _, scale in self._fields)
 
 
 def take(bits: int, size: int, offset: int, length: int) -> int:

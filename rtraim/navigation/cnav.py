@@ -15,12 +15,7 @@ DELAY_UNAVAILABLE_S = -4096 * 2.0**-35
 _CLOCK_TYPES = range(30, 38)
 
 HEADER = Layout(
-    SIZE,
-    preamble=Field(0, 8),
-    prn=Field(8, 6),
-    type=Field(14, 6),
-    tow_s=Field(20, 17, 6),
-    cnav_alert=Field(37, 1),
+    SIZE, preamble=Field(0, 8), prn=Field(8, 6), type=Field(14, 6), tow_s=Field(20, 17, 6), cnav_alert=Field(37, 1)
 )
 STATUS_10 = Layout(
     SIZE,
@@ -69,11 +64,7 @@ PARTS = {
         cuc=signed(248, 21, -30),
     ),
     3: Layout(
-        SIZE,
-        toc_s=Field(60, 11, 300),
-        af0=signed(71, 26, -35),
-        af1=signed(97, 20, -48),
-        af2=signed(117, 10, -60),
+        SIZE, toc_s=Field(60, 11, 300), af0=signed(71, 26, -35), af1=signed(97, 20, -48), af2=signed(117, 10, -60)
     ),
 }
 

@@ -28,11 +28,7 @@ class WordRecovery:
     def add(self, word: int, time_s: float) -> list[int]:
         """The data words that were missing, once they can be worked out."""
         self._words[word >> 122] = word, time_s
-        fresh = {
-            kind: known
-            for kind, (known, at_s) in self._words.items()
-            if abs(time_s - at_s) <= _WORD_LIFETIME_S
-        }
+        fresh = {kind: known for kind, (known, at_s) in self._words.items() if abs(time_s - at_s) <= _WORD_LIFETIME_S}
         issue = next((_issue(known) for kind, known in fresh.items() if kind in DATA_WORDS), None)
         issue = _issue(word) if word >> 122 in DATA_WORDS else issue
         if issue is None:

@@ -49,10 +49,7 @@ def decode_galileo_ism(word: int) -> SupportMessage | None:
     def field(offset: int, length: int) -> int:
         return take(word, 128, offset, length)
 
-    if crc_32q(field(0, 96)) != field(96, 32) or (field(6, 3), field(9, 3)) != (
-        _GALILEO_ID,
-        _GALILEO_SERVICE,
-    ):
+    if crc_32q(field(0, 96)) != field(96, 32) or (field(6, 3), field(9, 3)) != (_GALILEO_ID, _GALILEO_SERVICE):
         return None
     start_s = (field(12, 12) + GALILEO_WEEK_OFFSET) * WEEK_S + 1800 * field(24, 9)
     return SupportMessage(

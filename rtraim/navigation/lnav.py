@@ -8,9 +8,7 @@ from rtraim.navigation.records import Message, Page, Part
 SIZE = 240  # ten words of 24 data bits
 PREAMBLE = 0x8B
 
-HEADER = Layout(
-    SIZE, preamble=Field(0, 8), tow_s=Field(24, 17, 6), lnav_alert=Field(41, 1), subframe=Field(43, 3)
-)
+HEADER = Layout(SIZE, preamble=Field(0, 8), tow_s=Field(24, 17, 6), lnav_alert=Field(41, 1), subframe=Field(43, 3))
 STATUS = Layout(SIZE, week=Field(48, 10), lnav_ura=Field(60, 4), lnav_health=Field(64, 6))
 SUBFRAMES = {
     1: Layout(

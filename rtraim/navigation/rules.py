@@ -13,13 +13,7 @@ from rtraim.navigation.records import Ephemeris, Message
 
 # The upper end of each URA index's range, in metres (IS-GPS-200, 20.3.3.3.1.3).
 URA_BOUNDS_M = (2.4, 3.4, 4.85, 6.85, 9.65, 13.65, 24, 48, 96, 192, 384, 768, 1536, 3072, 6144)
-_CNAV_URA_BOUNDS_M = {
-    -1: 1.7,
-    -2: 1.2,
-    -3: 0.85,
-    **dict.fromkeys(range(-15, -3), 0.6),
-    **dict(enumerate(URA_BOUNDS_M)),
-}
+_CNAV_URA_BOUNDS_M = {-1: 1.7, -2: 1.2, -3: 0.85, **dict.fromkeys(range(-15, -3), 0.6), **dict(enumerate(URA_BOUNDS_M))}
 _LAST_SISA_INDEX = 125  # the rest are spare, or mean that there is no prediction
 _ECCENTRIC_GALILEO = ("E14", "E18")  # outside the service commitment, whatever their flags say
 
@@ -67,9 +61,7 @@ def is_in_service(satellite: str, status: Status) -> bool:
     return not (any(flags) or no_accuracy or satellite in _ECCENTRIC_GALILEO)
 
 
-def gps_broadcast(
-    pair: Pair, status: Status, sets: Sets, time_s: float, allow_l5: bool
-) -> Broadcast | Unused:
+def gps_broadcast(pair: Pair, status: Status, sets: Sets, time_s: float, allow_l5: bool) -> Broadcast | Unused:
     on_l5 = pair.second in (Signal.L5I, Signal.L5Q)
     flags = ["lnav_health", "lnav_alert", "l1_health", "cnav_alert"] + ([] if on_l5 else ["l2_health"])
     if any(status.get(flag) for flag in flags):
@@ -96,9 +88,7 @@ def gps_broadcast(
     return Broadcast(orbit, *_inter_signal_correction(pair, status), min_ura_m, unhealthy_l5)
 
 
-def galileo_broadcast(
-    satellite: str, pair: Pair, status: Status, sets: Sets, time_s: float
-) -> Broadcast | Unused:
+def galileo_broadcast(satellite: str, pair: Pair, status: Status, sets: Sets, time_s: float) -> Broadcast | Unused:
     band = "e5b" if pair is E1_E5B else "e5a"
     flags = [status.get(f"{signal}_{flag}") for signal in ("e1", band) for flag in ("health", "validity")]
     if any(flags) or satellite in _ECCENTRIC_GALILEO:
@@ -125,22 +115,14 @@ def _newest(sets: Sets, message: Message, time_s: float) -> Orbit | None:
 
 
 def _why_no_set(sets: Sets, *messages: Message) -> Unused:
-    return (
-        Unused.EPHEMERIS_OUT_OF_DATE
-        if any(sets.get(message) for message in messages)
-        else Unused.NO_EPHEMERIS
-    )
+    return Unused.EPHEMERIS_OUT_OF_DATE if any(sets.get(message) for message in messages) else Unused.NO_EPHEMERIS
 
 
 def _cnav_ura_m(status: Status, orbit: Orbit) -> float:
     """IS-GPS-200, 30.3.3.2.4, at its largest: on the horizon and at the end of the set's interval."""
-    elevation_m, constant_m = (
-        _CNAV_URA_BOUNDS_M.get(int(status[name]), math.inf) for name in ("ura_ed", "ura_ned0")
-    )
+    elevation_m, constant_m = (_CNAV_URA_BOUNDS_M.get(int(status[name]), math.inf) for name in ("ura_ed", "ura_ned0"))
     age_s = (orbit.toe_s + _IN_DATE_S[Message.CNAV][1] - status["top_s"]) % WEEK_S
-    growth_m = age_s * 2 ** -(14 + status["ura_ned1"]) + max(0, age_s - 93_600) ** 2 * 2 ** -(
-        28 + status["ura_ned2"]
-    )
+    growth_m = age_s * 2 ** -(14 + status["ura_ned1"]) + max(0, age_s - 93_600) ** 2 * 2 ** -(28 + status["ura_ned2"])
     return math.hypot(elevation_m, constant_m + growth_m)
 
 

@@ -118,9 +118,7 @@ class NavigationStore:
                 del state.status[name], state.status_times_s[name]
         sets = {message: assembler.sets for message, assembler in state.assemblers.items()}
         changes_s = [received_s + _STATUS_LIFETIME_S for received_s in state.status_times_s.values()]
-        changes_s += [
-            edge_s for known in sets.values() for ephemeris in known for edge_s in in_date_s(ephemeris)
-        ]
+        changes_s += [edge_s for known in sets.values() for ephemeris in known for edge_s in in_date_s(ephemeris)]
         until_s = min((change_s for change_s in changes_s if change_s >= now_s), default=math.inf)
         if state.name[0] == "G":
             return gps_broadcast(pair, state.status, sets, now_s, self._allow_unhealthy_l5), until_s

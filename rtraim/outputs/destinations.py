@@ -109,8 +109,8 @@ class SerialDestination(Destination):
             raise
 
     def close(self) -> None:
-        if self._port is not None:
-            self._port, port = None, self._port
+        port, self._port = self._port, None
+        if port is not None:
             port.close()
 
 
@@ -165,9 +165,7 @@ class TcpDestination(Destination):
             except OSError:
                 return
             if len(self._clients) >= MAX_TCP_CLIENTS:
-                self._warn(
-                    f"{self.name}: refused a client, since {MAX_TCP_CLIENTS} are connected; use udp:// for more"
-                )
+                self._warn(f"{self.name}: refused a client, since {MAX_TCP_CLIENTS} are connected; use udp:// for more")
                 client.close()
                 continue
             client.setblocking(False)
@@ -190,9 +188,7 @@ def open_destination(name: str, warn: Warn, baud: int | None = None) -> Destinat
             return StandardStream("standard output", sys.stdout.fileno())
         if "://" in name:
             if baud is None:
-                raise ConfigError(
-                    f"{name}: only --nmea goes to the network; name a file, or - for standard output"
-                )
+                raise ConfigError(f"{name}: only --nmea goes to the network; name a file, or - for standard output")
             return _open_network(name, warn)
         if baud is not None and _is_serial(name):
             return SerialDestination(name, baud)

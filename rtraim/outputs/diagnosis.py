@@ -65,9 +65,7 @@ def diagnose_epochs(unused: Counter[Unused], last_unused: Counter[Unused], has_n
             "for that day with --nav, or record again with rtraim monitor --configure"
         )
     if last_unused[Unused.L5_UNHEALTHY]:
-        return (
-            "GPS is tracked on L5, which is still broadcast as unhealthy; --allow-unhealthy-l5 uses it anyway"
-        )
+        return "GPS is tracked on L5, which is still broadcast as unhealthy; --allow-unhealthy-l5 uses it anyway"
     waiting = (Unused.NO_EPHEMERIS, Unused.EPHEMERIS_OUT_OF_DATE, Unused.HEALTH_UNKNOWN)
     if sum(last_unused[why] for why in waiting) > last_unused[Unused.NO_SOLUTION] + 3:
         return (

@@ -11,7 +11,7 @@ from pynmeagps import calc_checksum
 
 from rtraim.integrity.kernel import Kernel
 from rtraim.outputs.fix_quality import FixQuality, fix_quality
-from rtraim.report import Report, Status
+from rtraim.report import DetailedReport, Report, Status
 
 PROPRIETARY = "PRTRM"
 _ALARM_NUMBER = "001"
@@ -33,7 +33,7 @@ class NmeaFormatter:
         # Round first, so that 59.999 s becomes the next minute and not a 60th second.
         moment = datetime.fromisoformat(report.utc) + timedelta(milliseconds=5) if report.utc else None
         time = f"{moment:%H%M%S}.{moment.microsecond // 10_000:02d}" if moment else ""
-        solution = report._solution
+        solution = report.solution if isinstance(report, DetailedReport) else None
         quality = fix_quality(solution, self._kernel) if solution else FixQuality()
         sentences = [
             *self._alarm_sentence(report, moment, time),
@@ -42,9 +42,7 @@ class NmeaFormatter:
         ]
         return "".join(f"${text}*{calc_checksum(text)}\r\n" for text in map(",".join, sentences)).encode()
 
-    def _position_sentences(
-        self, report: Report, quality: FixQuality, time: str, date: str
-    ) -> list[list[str]]:
+    def _position_sentences(self, report: Report, quality: FixQuality, time: str, date: str) -> list[list[str]]:
         safe = report.status is Status.SAFE
         place, height, separation, mode = ["", "", "", ""], "", "", "NNN"
         # Consumers such as gpsd ignore the status letters: only empty fields read as "no fix".
@@ -66,9 +64,7 @@ class NmeaFormatter:
         alarm = "" if report.status is Status.SAFE else f"RAIM {report.status}: {report.reasons[0]}"
         if alarm != self._alarm:
             self._alarm, self._alarm_since = alarm, time
-        elif not alarm or (
-            moment and self._alarm_sent and abs(moment - self._alarm_sent) < 0.9 * _ALARM_REPEAT
-        ):
+        elif not alarm or (moment and self._alarm_sent and abs(moment - self._alarm_sent) < 0.9 * _ALARM_REPEAT):
             return []
         self._alarm_sent = moment
         text = (alarm or "RAIM safe").replace("_", " ").upper()

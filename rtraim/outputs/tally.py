@@ -61,22 +61,16 @@ class Tally:
     def summary(self, kernel: str, live: bool = False) -> list[str]:
         total = self.statuses.total()
         shares = (
-            f"{self.statuses[status]} {status} ({self.statuses[status] / max(1, total):.1%})"
-            for status in Status
+            f"{self.statuses[status]} {status} ({self.statuses[status] / max(1, total):.1%})" for status in Status
         )
         lines = [f"{total} reports: {', '.join(shares)}"]
         if self.hpl_m.count:
             lines.append(f"median HPL {self.hpl_m.quantile(0.5):.0f} m, VPL {self.vpl_m.quantile(0.5):.0f} m")
         for title, counts in (("reasons", self.reasons), ("excluded", self.excluded), ("notes", self.notes)):
             if counts:
-                lines.append(
-                    f"{title}: " + ", ".join(f"{word} {count}" for word, count in counts.most_common())
-                )
+                lines.append(f"{title}: " + ", ".join(f"{word} {count}" for word, count in counts.most_common()))
         timing = f"kernel: {kernel}"
         if (times := self.compute_ms).count:
             timing += f"; {'latency' if live else 'compute'} median {times.quantile(0.5):.2f} ms"
             timing += f", p99 {times.quantile(0.99):.2f} ms, worst {times.largest:.2f} ms"
-        return [
-            *lines,
-            timing + (f", {self.reasons[Reason.DEADLINE_MISSED]} deadline misses" if live else ""),
-        ]
+        return [*lines, timing + (f", {self.reasons[Reason.DEADLINE_MISSED]} deadline misses" if live else "")]

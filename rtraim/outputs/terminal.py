@@ -55,15 +55,11 @@ class Dashboard:
         table.add_column()
         table.add_row("time", _when(report))
         if report.lat_deg is not None:
-            table.add_row(
-                "position", f"{report.lat_deg:.7f}°  {report.lon_deg:.7f}°  {report.height_m:.1f} m"
-            )
+            table.add_row("position", f"{report.lat_deg:.7f}°  {report.lon_deg:.7f}°  {report.height_m:.1f} m")
         table.add_row("HPL", _level(report.hpl_m, report.hal_m, [(r.hpl_m, r.status) for r in history]))
         table.add_row("VPL", _level(report.vpl_m, report.val_m, [(r.vpl_m, r.status) for r in history]))
         if report.test_ratio is not None:
-            table.add_row(
-                "tests", f"{report.test_ratio:.2f} of the threshold, {report.fault_modes} fault modes"
-            )
+            table.add_row("tests", f"{report.test_ratio:.2f} of the threshold, {report.fault_modes} fault modes")
         table.add_row("used", " ".join(report.used) or "none")
         if report.excluded:
             table.add_row("excluded", Text(" ".join(report.excluded), style="bold red"))
@@ -71,24 +67,15 @@ class Dashboard:
             names = " ".join(name for name, other in report.unused.items() if other is why)
             table.add_row("unused", Text(f"{_words(why)}: {names}", style="dim"))
         detectors = (("jamming", report.jamming), ("spoofing", report.spoofing))
-        if remarks := [
-            *map(_words, report.notes),
-            *(f"{name}: {state}" for name, state in detectors if state),
-        ]:
+        if remarks := [*map(_words, report.notes), *(f"{name}: {state}" for name, state in detectors if state)]:
             table.add_row("notes", ", ".join(remarks))
         border = _COLOURS[report.status]
         return Panel(Group(headline, table), title=Text(self._title), title_align="left", border_style=border)
 
 
-def _level(
-    level_m: float | None, limit_m: float | None, history: Iterable[tuple[float | None, Status]]
-) -> Text:
+def _level(level_m: float | None, limit_m: float | None, history: Iterable[tuple[float | None, Status]]) -> Text:
     """The bars are full at the limit or, where there is none, at the highest level shown."""
-    text = Text(
-        f"{'none' if level_m is None else f'{level_m:.1f} m'}{f' of {limit_m:g}' if limit_m else ''}".ljust(
-            16
-        )
-    )
+    text = Text(f"{'none' if level_m is None else f'{level_m:.1f} m'}{f' of {limit_m:g}' if limit_m else ''}".ljust(16))
     history = list(history)
     full_m = limit_m or max((value_m for value_m, _ in history if value_m), default=1.0)
     for value_m, status in history:

@@ -14,15 +14,12 @@ class Arc:
 
     def __init__(self, orbit: Orbit, sent_s: float) -> None:
         self.orbit = orbit
-        self.start_s = (
-            sent_s // _ARC_S * _ARC_S
-        )  # on a fixed grid, so that no result depends on an earlier epoch
+        self.start_s = sent_s // _ARC_S * _ARC_S  # on a fixed grid, so that no result depends on an earlier epoch
         self.end_s = self.start_s + _ARC_S
         nodes = [_exact(orbit, self.start_s + _NODE_STEP_S * index) for index in range(4)]
         # Newton's forward differences.
         self._cubics = [
-            (a, b - a, (c - 2 * b + a) / 2, (d - 3 * c + 3 * b - a) / 6)
-            for a, b, c, d in zip(*nodes, strict=True)
+            (a, b - a, (c - 2 * b + a) / 2, (d - 3 * c + 3 * b - a) / 6) for a, b, c, d in zip(*nodes, strict=True)
         ]
 
     def at(self, sent_s: float) -> tuple[float, float, float, float]:

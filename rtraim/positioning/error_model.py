@@ -28,6 +28,7 @@ class ErrorModel:
     noise_m: float  # at 45 dB-Hz; it doubles with every 6 dB less
     receiver_sigma_gain: float  # times the receiver's own code sigma
     multipath_m: float  # at the zenith; it grows toward the horizon
+    band_drift_gain: float  # times the error implied by the two codes drifting apart; a floor on the sigma
     settled_fraction: float  # the part of the variance that smoothing never removes
     settling_s: float  # the age at which half of the rest is gone
     mismatch_sigmas: float = 6.0  # a code this far from its carrier is taken out
@@ -41,13 +42,8 @@ class ErrorModel:
     def code_variance_m2(self, pair: Pair, first: Observation, second: Observation) -> float:
         """Of the raw iono-free code, from what the receiver says of the two signals."""
         noise_m2, gain = self.noise_m * self.noise_m, self.receiver_sigma_gain
-        first_m2 = (
-            noise_m2 * 10 ** (0.1 * (REFERENCE_CN0_DBHZ - first.cn0_dbhz)) + (gain * first.code_sigma_m) ** 2
-        )
-        second_m2 = (
-            noise_m2 * 10 ** (0.1 * (REFERENCE_CN0_DBHZ - second.cn0_dbhz))
-            + (gain * second.code_sigma_m) ** 2
-        )
+        first_m2 = noise_m2 * 10 ** (0.1 * (REFERENCE_CN0_DBHZ - first.cn0_dbhz)) + (gain * first.code_sigma_m) ** 2
+        second_m2 = noise_m2 * 10 ** (0.1 * (REFERENCE_CN0_DBHZ - second.cn0_dbhz)) + (gain * second.code_sigma_m) ** 2
         return float(pair.first_gain**2 * first_m2 + pair.second_gain**2 * second_m2)
 
     def variance_m2(self, pair: Pair, sin_elevation: float, code_variance_m2: float, age_s: float) -> float:
@@ -76,7 +72,7 @@ def typical_signal(sin_elevation: float) -> Observation:
 
 
 ERROR_MODELS = {
-    Environment.AIRBORNE: ErrorModel(0.0, 0.0, 0.0, settled_fraction=1.0, settling_s=25.0),
-    Environment.OPEN_SKY: ErrorModel(0.4, 1.0, 0.5, settled_fraction=0.5, settling_s=25.0),
-    Environment.URBAN: ErrorModel(0.4, 1.0, 1.0, settled_fraction=0.8, settling_s=25.0),
+    Environment.AIRBORNE: ErrorModel(0.0, 0.0, 0.0, band_drift_gain=0.0, settled_fraction=1.0, settling_s=25.0),
+    Environment.OPEN_SKY: ErrorModel(0.4, 1.0, 0.5, band_drift_gain=0.5, settled_fraction=0.5, settling_s=25.0),
+    Environment.URBAN: ErrorModel(0.4, 1.0, 1.0, band_drift_gain=0.4, settled_fraction=0.8, settling_s=25.0),
 }

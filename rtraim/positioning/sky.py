@@ -53,9 +53,7 @@ class SkyBuilder:
                 continue
             predicted_m = distance_m + _SAGNAC_PER_M * (x * y0 - y * x0) + zenith_m * obliquity(sin_elevation)
             local_m2 = self.error_model.variance_m2(pair, sin_elevation, code_variance_m2, age_s)
-            ura_m2, ure_m2, b_nom_m, b_cont_m, prior = self.trust.of(
-                satellite, broadcast.min_ura_m, broadcast.bias_m
-            )
+            ura_m2, ure_m2, b_nom_m, b_cont_m, prior = self.trust.of(satellite, broadcast.min_ura_m, broadcast.bias_m)
             values += (
                 (east[0] * dx + east[1] * dy) / distance_m,
                 (north[0] * dx + north[1] * dy + north[2] * dz) / distance_m,
@@ -87,6 +85,4 @@ def _without_loners(sky: Sky) -> Sky:
 def _without(sky: Sky, rows: list[int], why: Unused) -> Sky:
     kept = [row for row in range(len(sky.rows)) if row not in rows]
     unused = sky.unused | {sky.rangings[row].satellite: why for row in rows}
-    return Sky(
-        sky.frame, sky.rows[kept], [sky.rangings[r] for r in kept], tuple(sky.priors[r] for r in kept), unused
-    )
+    return Sky(sky.frame, sky.rows[kept], [sky.rangings[r] for r in kept], tuple(sky.priors[r] for r in kept), unused)

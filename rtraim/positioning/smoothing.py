@@ -7,6 +7,7 @@ from rtraim.gnss.signals import PAIRS, SPEED_OF_LIGHT_M_S, Pair
 from rtraim.positioning.error_model import ErrorModel
 
 SMOOTHING_S = 100.0
+_BAND_MEMORY_S = 300.0
 _SHORTEST_CODE_M, _LONGEST_CODE_M = 1.0e7, 4.0e7  # the receiver's clock may be tens of milliseconds off
 _MAX_BAND_DIFFERENCE_M = 1000.0
 _MAX_PHASE_M = 1e10
@@ -27,28 +28,20 @@ class Smoother:
         self.range_m = self.code_variance_m2 = self.age_s = self._weight = 0.0
         self._first, self._second = first, second
         self._code_less_phase_m = nan
+        self._band_difference_m, self._band_weight = first.code_m - second.code_m, 0.0
         self._paused_until_s = -inf
 
     def restart_variance(self) -> None:
         self.age_s = self._weight = 0.0
 
-    def update(
-        self,
-        first: Observation,
-        second: Observation,
-        model: ErrorModel,
-        time_s: float,
-        step_s: float,
-    ) -> bool:
+    def update(self, first: Observation, second: Observation, model: ErrorModel, time_s: float, step_s: float) -> bool:
         """False while the signal is taken out."""
         pair = self.pair
         code_m = pair.first_gain * first.code_m - pair.second_gain * second.code_m
         phase_m = pair.first_gain * first.phase_m - pair.second_gain * second.phase_m
         variance_m2 = model.code_variance_m2(pair, first, second)
         surprise_m = code_m - phase_m - self._code_less_phase_m
-        continuous = (
-            isfinite(surprise_m) and abs(phase_m) < _MAX_PHASE_M and self._kept_lock(first, second, step_s)
-        )
+        continuous = isfinite(surprise_m) and abs(phase_m) < _MAX_PHASE_M and self._kept_lock(first, second, step_s)
         self._first, self._second = first, second
 
         if continuous and abs(surprise_m) > model.mismatch_floor_m:
@@ -60,7 +53,14 @@ class Smoother:
             if abs(surprise_m) > max(limit_m, model.mismatch_floor_m):
                 self._paused_until_s, continuous = time_s + _MISMATCH_PAUSE_S, False
 
+        # The ionosphere moves the two codes apart slowly, so anything faster is the error of one of them.
+        # This memory needs no carrier and outlives a restart, which is when a fade does most harm.
+        drift_m = first.code_m - second.code_m - self._band_difference_m
+        variance_m2 = max(variance_m2, (model.band_drift_gain * pair.first_gain * drift_m) ** 2)
         weight = 1 / (variance_m2 + _WEIGHT_FLOOR_M2)
+        self._band_weight = weight + self._band_weight * max(0.0, 1 - step_s / _BAND_MEMORY_S)
+        self._band_difference_m += drift_m * weight / self._band_weight
+
         if continuous and self._weight:
             self._weight = weight + self._weight * max(0.0, 1 - step_s / SMOOTHING_S)
             gain = weight / self._weight
@@ -117,9 +117,7 @@ class SmootherBank:
                 if not (in_range and abs(first.code_m - second.code_m) < _MAX_BAND_DIFFERENCE_M):
                     problem = Unused.INVALID_RANGE
                     continue
-                smoother = self._smoothers[key] = previous.get(key) or Smoother(
-                    satellite, pair, first, second
-                )
+                smoother = self._smoothers[key] = previous.get(key) or Smoother(satellite, pair, first, second)
                 if epoch.clock_reset:
                     smoother.restart_variance()
                 if smoother.update(first, second, self._model, time_s, step_s):

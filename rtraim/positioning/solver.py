@@ -41,9 +41,7 @@ class Solution:
 class Solver:
     """Carries the last position and the exclusion hold from one epoch to the next."""
 
-    def __init__(
-        self, engine: Engine, builder: SkyBuilder, max_passes: int, max_trials: int, hold_s: float
-    ) -> None:
+    def __init__(self, engine: Engine, builder: SkyBuilder, max_passes: int, max_trials: int, hold_s: float) -> None:
         self._engine, self._builder = engine, builder
         self._max_passes, self._max_trials, self._hold_s = max_passes, max_trials, hold_s
         self._start: Vector | None = None
@@ -72,6 +70,7 @@ class Solver:
             if converged := _is_small(decision.likeliest):
                 break
 
+        assert decision is not None  # there is always a pass
         position = to_geodetic(sky.frame.from_enu(*decision.evaluation.fit[:3]))
         converged = converged and _LOWEST_HEIGHT_M < sky.frame.origin.height_m < _HIGHEST_HEIGHT_M
         excluded = tuple(name for row, name in enumerate(names) if decision.excluded >> row & 1)
@@ -107,6 +106,4 @@ class Solver:
 
 
 def _is_small(step: Fit) -> bool:
-    return (
-        math.hypot(step.east_m, step.north_m) < _LINEAR_HORIZONTAL_M and abs(step.up_m) < _LINEAR_VERTICAL_M
-    )
+    return math.hypot(step.east_m, step.north_m) < _LINEAR_HORIZONTAL_M and abs(step.up_m) < _LINEAR_VERTICAL_M

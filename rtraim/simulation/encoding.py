@@ -60,9 +60,7 @@ def cnav_words(kind: int, values: Values, extra_bits: int = 0) -> list[int]:
 def inav_word(kind: int, values: Values) -> int:
     if kind in inav.WORDS:
         return inav.HEADER.encode({"type": kind}) | inav.WORDS[kind].encode(values)
-    return (
-        _INAV_TIME_FOLLOWS | int(values["week"]) % 4096 << 20 | int(values["tow_s"])
-    )  # the spare word, type 0
+    return _INAV_TIME_FOLLOWS | int(values["week"]) % 4096 << 20 | int(values["tow_s"])  # the spare word, type 0
 
 
 def inav_words(word: int) -> list[int]:
@@ -79,9 +77,7 @@ def fnav_words(page: int, values: Values) -> list[int]:
 
 
 def sfrbx_frame(satellite: str, signal_id: int, words: Sequence[int]) -> bytes:
-    header = sfrbx.HEADER.pack(
-        GNSS_IDS[satellite[0]], int(satellite[1:]), signal_id, len(words), _SFRBX_VERSION
-    )
+    header = sfrbx.HEADER.pack(GNSS_IDS[satellite[0]], int(satellite[1:]), signal_id, len(words), _SFRBX_VERSION)
     return encode_frame(RXM_SFRBX, header + struct.pack(f"<{len(words)}I", *words))
 
 

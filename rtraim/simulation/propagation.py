@@ -42,9 +42,7 @@ class Propagation:
         for _ in range(3):
             x_m, y_m, z_m = (position_m + velocity_m_s * (_NOMINAL_FLIGHT_S - flight_s)[:, None]).T
             turn = EARTH_RATE_RAD_S * flight_s  # of the Earth, while the signal is on its way
-            turned_m = np.stack(
-                [x_m * np.cos(turn) + y_m * np.sin(turn), y_m * np.cos(turn) - x_m * np.sin(turn), z_m]
-            )
+            turned_m = np.stack([x_m * np.cos(turn) + y_m * np.sin(turn), y_m * np.cos(turn) - x_m * np.sin(turn), z_m])
             line_m = turned_m.T - user.origin_ecef_m
             distance_m = np.linalg.norm(line_m, axis=1)
             flight_s = distance_m / SPEED_OF_LIGHT_M_S

@@ -19,7 +19,7 @@ from rtraim.ubx import rawx
 from rtraim.ubx.framing import RXM_RAWX, encode_frame
 
 # The signals of each constellation, with the ids of their pilots.
-_CHANNELS = {
+_CHANNELS: dict[SignalSet, dict[str, tuple[tuple[Signal, int], ...]]] = {
     SignalSet.L1: {"G": ((Signal.L1CA, 0),), "E": ((Signal.E1, 0),)},
     SignalSet.L1_L2: {"G": ((Signal.L1CA, 0), (Signal.L2C, 3)), "E": ((Signal.E1, 0), (Signal.E5B, 6))},
     SignalSet.L1_L5: {"G": ((Signal.L1CA, 0), (Signal.L5Q, 7)), "E": ((Signal.E1, 0), (Signal.E5A, 4))},
@@ -78,24 +78,16 @@ class SimulatedReceiver:
             )
             weeks, tow_s = divmod(first_tow_s + elapsed_s, WEEK_S)
             week, blocks = int(first_week + weeks), self._blocks(paths, elapsed_s, clock_s)
-            header = rawx.HEADER.pack(
-                tow_s, week, leap_seconds(week * WEEK_S + tow_s), len(blocks), rawx.LEAP_KNOWN, 1
-            )
-            yield SimulatedEpoch(
-                week, tow_s, user.origin, pages, encode_frame(RXM_RAWX, header + b"".join(blocks))
-            )
+            header = rawx.HEADER.pack(tow_s, week, leap_seconds(week * WEEK_S + tow_s), len(blocks), rawx.LEAP_KNOWN, 1)
+            yield SimulatedEpoch(week, tow_s, user.origin, pages, encode_frame(RXM_RAWX, header + b"".join(blocks)))
 
     def _user(self, elapsed_s: float) -> tuple[LocalFrame, Floats]:
         speed_m_s = self._scenario.speed_m_s
         if not speed_m_s:
             return self._start, np.zeros(3)
         turn = speed_m_s * elapsed_s / _CIRCLE_RADIUS_M
-        place_m = self._start.from_enu(
-            _CIRCLE_RADIUS_M * math.sin(turn), _CIRCLE_RADIUS_M * (1 - math.cos(turn)), 0
-        )
-        return LocalFrame(place_m), speed_m_s * np.array(
-            [math.cos(turn), math.sin(turn), 0]
-        ) @ self._start.axes
+        place_m = self._start.from_enu(_CIRCLE_RADIUS_M * math.sin(turn), _CIRCLE_RADIUS_M * (1 - math.cos(turn)), 0)
+        return LocalFrame(place_m), speed_m_s * np.array([math.cos(turn), math.sin(turn), 0]) @ self._start.axes
 
     def _wandered(self, state: Floats, correlation_s: float) -> Floats:
         """One step of a Gauss-Markov process of unit variance."""
@@ -107,9 +99,7 @@ class SimulatedReceiver:
         self._multipath = self._wandered(self._multipath, _MULTIPATH_S)
         code_noise = (self._multipath + self._random.standard_normal(self._multipath.shape)).tolist()
         phase_noise_m = (_PHASE_NOISE_M * self._random.standard_normal(self._multipath.shape)).tolist()
-        common_m = (
-            paths.range_m + SPEED_OF_LIGHT_M_S * clock_s + _SIGNAL_IN_SPACE_M * self._signal_in_space
-        ).tolist()
+        common_m = (paths.range_m + SPEED_OF_LIGHT_M_S * clock_s + _SIGNAL_IN_SPACE_M * self._signal_in_space).tolist()
         blocks = []
         for index, risen_s in self._risen_s.items():
             name = self._space.almanac.satellites[index]

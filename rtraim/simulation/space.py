@@ -21,9 +21,7 @@ class Space:
             [
                 replace(
                     moved_to(orbit, start_s // _GPS_SET_S * _GPS_SET_S),
-                    e=random.uniform(0.002, 0.015)
-                    if orbit.satellite[0] == "G"
-                    else random.uniform(0, 0.0005),
+                    e=random.uniform(0.002, 0.015) if orbit.satellite[0] == "G" else random.uniform(0, 0.0005),
                     af0=random.uniform(-3e-4, 3e-4),
                     af1=random.uniform(-5e-12, 5e-12),
                 )
@@ -50,9 +48,7 @@ def moved_to(orbit: Orbit, toe_s: float) -> Orbit:
         toe_s=toe_s,
         toc_s=toe_s,
         m0=math.remainder(orbit.m0 + motion * shift_s, math.tau),
-        omega0=math.remainder(
-            orbit.omega0 + orbit.omega_dot * shift_s - EARTH_RATE_RAD_S * weeks_s, math.tau
-        ),
+        omega0=math.remainder(orbit.omega0 + orbit.omega_dot * shift_s - EARTH_RATE_RAD_S * weeks_s, math.tau),
         af0=orbit.clock_polynomial_s(toe_s),
     )
 
@@ -62,15 +58,9 @@ def _group_delays_s(satellite: str, random: np.random.Generator) -> dict[Signal,
     base_s = random.uniform(-8e-9, 8e-9)  # TGD, or BGD(E1, E5b)
 
     def dispersed_s(signal: Signal, spread_s: float) -> float:
-        return base_s * (FREQUENCY_HZ[Signal.E1] / FREQUENCY_HZ[signal]) ** 2 + random.uniform(
-            -spread_s, spread_s
-        )
+        return base_s * (FREQUENCY_HZ[Signal.E1] / FREQUENCY_HZ[signal]) ** 2 + random.uniform(-spread_s, spread_s)
 
     if satellite[0] == "E":
-        return {
-            Signal.E1: base_s,
-            Signal.E5B: dispersed_s(Signal.E5B, 0),
-            Signal.E5A: dispersed_s(Signal.E5A, 1e-9),
-        }
+        return {Signal.E1: base_s, Signal.E5B: dispersed_s(Signal.E5B, 0), Signal.E5A: dispersed_s(Signal.E5A, 1e-9)}
     spreads_s = {Signal.L1P: 0.0, Signal.L1CA: 5e-10, Signal.L2C: 1e-9, Signal.L5Q: 8e-9}
     return {signal: dispersed_s(signal, spread_s) for signal, spread_s in spreads_s.items()}

@@ -25,24 +25,11 @@ _YUMA_LABELS = {
 }
 _SEM_FIELDS = "number svn ura e i0 omega_dot sqrt_a omega0 omega m0 af0 af1 health configuration".split()  # noqa: SIM905
 _SEM_INCLINATION = 0.30  # semicircles; the file has the offset from it
-_GALILEO_TAGS = {
-    "ecc": "e",
-    "deltai": "i0",
-    "omega0": "omega0",
-    "omegadot": "omega_dot",
-    "w": "omega",
-    "m0": "m0",
-}
+_GALILEO_TAGS = {"ecc": "e", "deltai": "i0", "omega0": "omega0", "omegadot": "omega_dot", "w": "omega", "m0": "m0"}
 _GALILEO_SQRT_A, _GALILEO_INCLINATION = math.sqrt(29_600_000), 56 / 180
 _SEMICIRCLES = ("i0", "omega_dot", "omega0", "omega", "m0")
 _STANFORD_GALILEO_OFFSET = 74  # in Stanford's YUMA files Galileo starts at 75
-_LIMITS = {
-    "e": (0, 0.2),
-    "i0": (0, math.pi),
-    "omega_dot": (-1e-6, 1e-6),
-    "toa_s": (0, WEEK_S),
-    "week": (0, 9999),
-}
+_LIMITS = {"e": (0, 0.2), "i0": (0, math.pi), "omega_dot": (-1e-6, 1e-6), "toa_s": (0, WEEK_S), "week": (0, 9999)}
 
 
 class Entry(NamedTuple):
@@ -72,9 +59,7 @@ def parse_yuma(text: str, near_s: float) -> Iterator[Entry]:
             raise ValueError(f"line {number}: {error}") from None
     for record in records:
         if missing := set(_YUMA_LABELS.values()) - set(record):
-            raise ValueError(
-                f"the record of satellite {record['number']:g} lacks {', '.join(sorted(missing))}"
-            )
+            raise ValueError(f"the record of satellite {record['number']:g} lacks {', '.join(sorted(missing))}")
         yield from _entry(record, near_s)
 
 
@@ -102,9 +87,7 @@ def parse_galileo_xml(text: str, near_s: float) -> Iterator[Entry]:
     issued = root.findtext(".//issuedate")
     week = int((parse_time_s(issued) if issued else near_s) // WEEK_S)
     for satellite in root.iter("svalmanac"):
-        values = {
-            e.tag: parse_number(e.text) for e in satellite.iter() if len(e) == 0 and e.text and e.text.strip()
-        }
+        values = {e.tag: parse_number(e.text) for e in satellite.iter() if len(e) == 0 and e.text and e.text.strip()}
         if missing := {*_GALILEO_TAGS, "svid", "asqroot", "t0a", "wna"} - set(values):
             raise ValueError(f"a satellite lacks {', '.join(sorted(missing))}")
         record = {key: values[tag] for tag, key in _GALILEO_TAGS.items()}
@@ -141,6 +124,4 @@ def _entry(record: dict[str, float], near_s: float) -> Iterator[Entry]:
         week = nearest_week(week, 1024, int(near_s // WEEK_S) - 460)
     toa_s = week * WEEK_S + record["toa_s"]
     elements = {key: record[key] for key in ("sqrt_a", "e", *_SEMICIRCLES)}
-    yield Entry(
-        Orbit(f"{letter}{number:02d}", toa_s, toa_s, **elements), not record["health"] and record["e"] < 0.1
-    )
+    yield Entry(Orbit(f"{letter}{number:02d}", toa_s, toa_s, **elements), not record["health"] and record["e"] < 0.1)

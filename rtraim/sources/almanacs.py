@@ -52,9 +52,5 @@ def _nearest(records: Iterable[NavigationRecord], near_s: float) -> list[Entry]:
     def remoteness(record: NavigationRecord) -> tuple[float, bool]:
         return abs(record.ephemeris.orbit.toe_s - near_s), record.ephemeris.message is Message.FNAV
 
-    chosen = {
-        record.ephemeris.orbit.satellite: record for record in sorted(records, key=remoteness, reverse=True)
-    }
-    return [
-        Entry(record.ephemeris.orbit, is_in_service(name, record.status)) for name, record in chosen.items()
-    ]
+    chosen = {record.ephemeris.orbit.satellite: record for record in sorted(records, key=remoteness, reverse=True)}
+    return [Entry(record.ephemeris.orbit, is_in_service(name, record.status)) for name, record in chosen.items()]

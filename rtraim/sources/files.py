@@ -19,12 +19,7 @@ CHUNK_BYTES = 1 << 16
 MAX_LINE_CHARS = 1 << 20
 MAX_DOCUMENT_CHARS = 16 << 20  # for files that are read whole: configuration, almanacs
 
-_UNSUPPORTED = {
-    b"\x1f\x9d": "uncompress",
-    b"PK\x03\x04": "unzip",
-    b"BZh9": "bunzip2",
-    b"\x28\xb5\x2f\xfd": "unzstd",
-}
+_UNSUPPORTED = {b"\x1f\x9d": "uncompress", b"PK\x03\x04": "unzip", b"BZh9": "bunzip2", b"\x28\xb5\x2f\xfd": "unzstd"}
 _MAGIC_BYTES = 6
 _HEAD_BYTES = 1024
 
@@ -56,9 +51,7 @@ class InputFile:
             magic = self._file.read(_MAGIC_BYTES)
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}; check the path") from None
-        self._stream: io.BufferedIOBase = io.BufferedReader(
-            _Rewound(magic, cast(io.BufferedIOBase, self._file))
-        )
+        self._stream: io.BufferedIOBase = io.BufferedReader(_Rewound(magic, cast(io.BufferedIOBase, self._file)))
         if magic.startswith(b"\x1f\x8b\x08"):
             self._stream = gzip.GzipFile(fileobj=self._stream)
         elif magic == b"\xfd7zXZ\x00":
@@ -67,9 +60,7 @@ class InputFile:
         try:
             for start, tool in _UNSUPPORTED.items():
                 if magic.startswith(start):
-                    raise InputError(
-                        f"{self.name} is packed in a form that rtraim does not read; run {tool} first"
-                    )
+                    raise InputError(f"{self.name} is packed in a form that rtraim does not read; run {tool} first")
             while len(self.head) < _HEAD_BYTES and (more := self._read(_HEAD_BYTES - len(self.head))):
                 self.head += more
         except InputError:
@@ -112,9 +103,7 @@ class InputFile:
         try:
             return self._stream.read1(size)
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-            raise InputError(
-                f"{self.name} is damaged or cut short ({error}); fetch or copy it again"
-            ) from None
+            raise InputError(f"{self.name} is damaged or cut short ({error}); fetch or copy it again") from None
 
 
 def decode_lines(name: str, chunks: Iterator[bytes]) -> Iterator[str]:

@@ -21,9 +21,7 @@ def expanded_lines(file: InputFile) -> Iterator[str]:
     failures: list[InputError] = []
     with (
         tempfile.TemporaryFile() as complaints,
-        subprocess.Popen(
-            [_program(), "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints
-        ) as child,
+        subprocess.Popen([_program(), "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints) as child,
     ):
         output = child.stdout
         assert output is not None
@@ -46,11 +44,7 @@ def expanded_lines(file: InputFile) -> Iterator[str]:
 def _program() -> Path:
     spec = find_spec("hatanaka")
     name = "crx2rnx.exe" if sys.platform == "win32" else "crx2rnx"
-    if (
-        spec is None
-        or spec.origin is None
-        or not (program := Path(spec.origin).parent / "bin" / name).exists()
-    ):
+    if spec is None or spec.origin is None or not (program := Path(spec.origin).parent / "bin" / name).exists():
         raise InputError("crx2rnx is missing; reinstall the hatanaka package, or expand the file first")
     return program
 

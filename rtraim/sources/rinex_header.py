@@ -50,17 +50,9 @@ def read_header(name: str, lines: NumberedLines, kind: str) -> Header:
         version = math.nan
     if not 3 <= version < 5:
         found = f"RINEX {version:g}" if version > 0 else "not a RINEX file"
-        raise InputError(
-            f"{name} is {found}; rtraim reads RINEX 3 and 4 (gfzrnx or RTKLIB's convbin can convert)"
-        )
+        raise InputError(f"{name} is {found}; rtraim reads RINEX 3 and 4 (gfzrnx or RTKLIB's convbin can convert)")
     if (found := first[20:21].upper()) != kind:
-        cure = (
-            "pass it with --nav"
-            if found == "N"
-            else "pass it as the input"
-            if found == "O"
-            else "check the file"
-        )
+        cure = "pass it with --nav" if found == "N" else "pass it as the input" if found == "O" else "check the file"
         raise InputError(f"{name} is not a RINEX {_KINDS[kind]} file but of type {found!r}; {cure}")
     return Header(version, records)
 

@@ -24,8 +24,7 @@ _KEPLER = "af0 af1 af2 {} crs delta_n m0 cuc e cus sqrt_a {} cic omega0 cis i0 c
 _GALILEO = _KEPLER.format("issue", "toe_s") + "source - - sisa_m health bgd_e5a_s bgd_e5b_s sent_s"
 _LAYOUTS = {
     Message.LNAV: _KEPLER.format("issue", "toe_s") + "- - - ura_m health - - sent_s",
-    Message.CNAV: _KEPLER.format("a_dot", "top_s")
-    + "delta_n_dot ura_ned0 ura_ned1 ura_ed health tgd_s ura_ned2 "
+    Message.CNAV: _KEPLER.format("a_dot", "top_s") + "delta_n_dot ura_ned0 ura_ned1 ura_ed health tgd_s ura_ned2 "
     "isc_l1ca_s isc_l2c_s isc_l5i_s isc_l5q_s sent_s",
     Message.INAV: _GALILEO,
     Message.FNAV: _GALILEO,
@@ -52,9 +51,7 @@ def read_navigation(name: str, lines: Iterable[str]) -> list[NavigationRecord]:
         try:
             record = _record(block)
         except (ValueError, OverflowError) as error:
-            raise InputError(
-                f"{name}, record at line {number}: {error}; repair or remove that record"
-            ) from None
+            raise InputError(f"{name}, record at line {number}: {error}; repair or remove that record") from None
         if record:
             records.append(record)
         if len(records) > MAX_RECORDS:
@@ -114,16 +111,12 @@ def _status(message: Message, values: dict[str, float]) -> dict[str, float]:
     health = int(values["health"])
     if message is Message.LNAV:
         # RINEX has the nominal URA of each index; integrity needs that index's upper bound.
-        index = (
-            bisect_left(URA_BOUNDS_M, values["ura_m"] - 1e-6) if values["ura_m"] >= 0 else len(URA_BOUNDS_M)
-        )
+        index = bisect_left(URA_BOUNDS_M, values["ura_m"] - 1e-6) if values["ura_m"] >= 0 else len(URA_BOUNDS_M)
         return {"lnav_health": health, "lnav_ura": index}
     if message is Message.CNAV:
         status = {key: values[key] for key in ("top_s", "ura_ed", "ura_ned0")}
         status |= {key: min(max(values[key], 0), 7) for key in ("ura_ned1", "ura_ned2")}
-        status |= {
-            key: values[key] if abs(values[key]) < 1.19e-7 else DELAY_UNAVAILABLE_S for key in _CNAV_DELAYS
-        }
+        status |= {key: values[key] if abs(values[key]) < 1.19e-7 else DELAY_UNAVAILABLE_S for key in _CNAV_DELAYS}
         return status | {"l1_health": health >> 2 & 1, "l2_health": health >> 1 & 1, "l5_health": health & 1}
 
     sisa = 0 if 0 <= values["sisa_m"] <= 6 else 255  # only whether there is one matters

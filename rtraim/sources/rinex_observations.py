@@ -13,7 +13,7 @@ from rtraim.positioning.error_model import REFERENCE_CN0_DBHZ
 from rtraim.sources.rinex_header import NumberedLines, number_in, read_header, satellite_in, split_record
 
 # Band and attribute, in order of preference.
-_CODES = {
+_CODES: dict[str, dict[Signal, tuple[str, ...]]] = {
     "G": {
         Signal.L1CA: ("1C",),
         Signal.L1P: ("1W", "1P", "1Y"),
@@ -64,20 +64,14 @@ def read_observations(name: str, lines: Iterable[str]) -> Iterator[Epoch]:
         except InputError:
             raise
         except (ValueError, OverflowError) as error:
-            raise InputError(
-                f"{name}, epoch at line {number}: {error}; repair or cut the file there"
-            ) from None
+            raise InputError(f"{name}, epoch at line {number}: {error}; repair or cut the file there") from None
 
 
 def _refuse_unsupported(name: str, records: list[tuple[str, str]]) -> None:
     for label, contents in records:
         if label == "TIME OF FIRST OBS" and contents[48:51].strip().upper() not in ("", "GPS", "GAL", "QZS"):
             raise InputError(f"{name} is in {contents[48:51]} time; write it again in GPS time")
-        if (
-            label == "SYS / SCALE FACTOR"
-            and contents[:1] in _CODES
-            and contents[2:6].strip() not in ("", "1")
-        ):
+        if label == "SYS / SCALE FACTOR" and contents[:1] in _CODES and contents[2:6].strip() not in ("", "1"):
             raise InputError(f"{name} scales its observations (SYS / SCALE FACTOR); write it again without")
 
 
@@ -96,9 +90,7 @@ def _observation_types(records: list[tuple[str, str]], types: dict[str, list[str
 def _columns(types: dict[str, list[str]]) -> dict[str, list[_Columns]]:
     columns: dict[str, list[_Columns]] = {}
     for system, signals in _CODES.items():
-        starts = {
-            kind: _NAME_CHARS + _FIELD_CHARS * index for index, kind in enumerate(types.get(system, []))
-        }
+        starts = {kind: _NAME_CHARS + _FIELD_CHARS * index for index, kind in enumerate(types.get(system, []))}
         columns[system] = [
             _Columns(
                 signal,

@@ -32,9 +32,7 @@ class SerialPort:
         try:
             self._port = serial.serial_for_url(name, baud, timeout=0, write_timeout=1, exclusive=True)
         except Exception as error:  # besides its own, pyserial lets ValueError and termios.error through
-            raise OSError(
-                _CAUSES.get(getattr(error, "errno", 0), f"{error}; check the name and the cable")
-            ) from None
+            raise OSError(_CAUSES.get(getattr(error, "errno", 0), f"{error}; check the name and the cable")) from None
         device = "" if "://" in name else Path(name).resolve().name
         self.is_usb = device.startswith(("ttyACM", "cu.usbmodem"))  # the receiver's own USB has no baud rate
         self.is_uart = not self.is_usb and not name.lower().startswith(("socket:", "loop:"))
@@ -70,9 +68,7 @@ def check_port_name(name: str) -> None:
         try:
             serial.serial_for_url(name, do_not_open=True)
         except (ValueError, OSError) as error:
-            raise ConfigError(
-                f"cannot use {name}: {error}; for a network port write socket://HOST:PORT"
-            ) from None
+            raise ConfigError(f"cannot use {name}: {error}; for a network port write socket://HOST:PORT") from None
     elif Path(name).is_file():
         raise ConfigError(f"{name} is a file, not a port; use rtraim replay")
 

@@ -8,9 +8,7 @@ from rtraim.errors import ConfigError, InputError
 from rtraim.integrity.support_data import SupportData, support_data_from_tables
 from rtraim.sources.files import read_text
 
-_TYPOGRAPHY = str.maketrans(
-    {"\u201c": '"', "\u201d": '"', "\u2212": "-", "\u00a0": " "}
-)  # from word processors
+_TYPOGRAPHY = str.maketrans({"\u201c": '"', "\u201d": '"', "\u2212": "-", "\u00a0": " "})  # from word processors
 
 
 def load_toml(path: str | Path) -> dict[str, Any]:

@@ -78,18 +78,11 @@ def _receiver_points(file: InputFile, rtk_only: bool) -> Iterator[Point]:
         if kind != NAV_PVT or len(payload) < _PVT.size:
             continue
         tow_ms, year, month, day, _, flags, lon, lat, height_mm = _PVT.unpack_from(payload)
-        if (
-            flags & _FIX_OK
-            and (flags >> 6 == _RTK_FIXED or not rtk_only)
-            and 1999 < year < 2171
-            and 1 <= month <= 12
-        ):
+        if flags & _FIX_OK and (flags >> 6 == _RTK_FIXED or not rtk_only) and 1999 < year < 2171 and 1 <= month <= 12:
             found, day_s = True, from_calendar(year, month, 1, 12, 0, 86_400 * (day - 1))
             yield nearest_time_s(tow_ms / 1000, day_s), Geodetic(lat / 1e7, lon / 1e7, height_mm / 1000)
     if not found:
-        raise InputError(
-            f"{file.name} has no RTK-fixed UBX-NAV-PVT to serve as truth; give LAT,LON,HEIGHT instead"
-        )
+        raise InputError(f"{file.name} has no RTK-fixed UBX-NAV-PVT to serve as truth; give LAT,LON,HEIGHT instead")
 
 
 def _csv_points(name: str, lines: Iterator[str], needs_height: bool) -> Iterator[Point]:
@@ -101,33 +94,20 @@ def _csv_points(name: str, lines: Iterator[str], needs_height: bool) -> Iterator
             if not any(cells) or line.lstrip().startswith("#"):
                 continue
             if any(cells[width:]) or len(cells) <= max(columns.values()):
-                raise ValueError(
-                    f"{len(cells)} cells under {width} headings; quote numbers that have a decimal comma"
-                )
+                raise ValueError(f"{len(cells)} cells under {width} headings; quote numbers that have a decimal comma")
             yield _point({column: cells[index] for column, index in columns.items()})
         except ValueError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
 
 
-def _find_header(
-    name: str, lines: Iterator[tuple[int, str]], needs_height: bool
-) -> tuple[str, dict[str, int], int]:
+def _find_header(name: str, lines: Iterator[tuple[int, str]], needs_height: bool) -> tuple[str, dict[str, int], int]:
     needed = {"lat", "lon", "height"} if needs_height else {"lat", "lon"}
     for _, line in lines:
         for delimiter in ",;\t|":
             headings = [re.sub("[^a-z]", "", cell.lower()) for cell in _cells(line[:2000], delimiter)]
-            columns = {
-                key: index
-                for key, names in _COLUMNS.items()
-                for index, h in enumerate(headings)
-                if h in names
-            }
-            if needed <= set(columns) and (
-                {"time", "date"} & set(columns) or {"week", "tow"} <= set(columns)
-            ):
-                if repeated := [
-                    key for key in needed if sum(heading in _COLUMNS[key] for heading in headings) > 1
-                ]:
+            columns = {key: index for key, names in _COLUMNS.items() for index, h in enumerate(headings) if h in names}
+            if needed <= set(columns) and ({"time", "date"} & set(columns) or {"week", "tow"} <= set(columns)):
+                if repeated := [key for key in needed if sum(heading in _COLUMNS[key] for heading in headings) > 1]:
                     raise InputError(f"{name} has two columns for {repeated[0]}; keep one")
                 return delimiter, columns, len(headings)
     raise InputError(
@@ -137,9 +117,7 @@ def _find_header(
 
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
-        return [
-            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
     except csv.Error:
         return [line]
 

@@ -47,9 +47,7 @@ def make_place(lat: str, lon: str, height: str) -> Geodetic:
 def parse_place(text: str, needs_height: bool = False) -> Geodetic:
     parts = text.split(";" if ";" in text else ",") if re.search("[,;]", text) else text.split()
     if len(parts) not in ((3,) if needs_height else (2, 3)):
-        raise ValueError(
-            f"{text!r} is not LAT,LON{',HEIGHT' if needs_height else '[,HEIGHT]'}, like -33.86,151.21,40"
-        )
+        raise ValueError(f"{text!r} is not LAT,LON{',HEIGHT' if needs_height else '[,HEIGHT]'}, like -33.86,151.21,40")
     return make_place(parts[0], parts[1], parts[2] if len(parts) == 3 else "0")
 
 
@@ -75,14 +73,10 @@ def parse_time_s(text: str) -> float:
 def _parse_other_spelling(text: str) -> datetime:
     from dateutil import parser
 
-    if not re.search(r"(?<![\d.:])\d{4}(?!\d)|\d\.\d{4}(?!\d)", text) or re.search(
-        r"(?i)(GMT|UTC) ?[-+]", text
-    ):
+    if not re.search(r"(?<![\d.:])\d{4}(?!\d)|\d\.\d{4}(?!\d)", text) or re.search(r"(?i)(GMT|UTC) ?[-+]", text):
         raise ValueError(f"{text!r} is not a date with a four-digit year and a plain offset; {_ISO}")
     # A year first is followed by the month, and dots put the day first; other orders depend on the country.
-    day_first = (
-        (False,) if re.match(r"\d{4}", text) else (True,) if re.match(r"\d\d?\.", text) else (False, True)
-    )
+    day_first = (False,) if re.match(r"\d{4}", text) else (True,) if re.match(r"\d\d?\.", text) else (False, True)
     try:
         with warnings.catch_warnings(action="error"):  # an unknown time zone is only a warning
             readings = {

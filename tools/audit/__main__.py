@@ -47,12 +47,11 @@ def integrate(skies: int, seed: int) -> float:
     print("| setting | options audited | horizontal | vertical |\n|---|---|---|---|")
     worst = 0.0
     for name, config in CASES.items():
-        random, engine, ratios = np.random.default_rng(seed), Engine(engine_settings(config)), []
+        random, engine = np.random.default_rng(seed), Engine(engine_settings(config))
+        ratios: list[tuple[float, float]] = []
         for sky in (nominal_sky(random, config) for _ in range(skies)):
             options = engine.fault_model(sky.priors).options
-            ratios += audit_options(
-                engine, sky, sorted({0, options[random.integers(len(options))], options[-1]})
-            )
+            ratios += audit_options(engine, sky, sorted({0, options[random.integers(len(options))], options[-1]}))
         horizontal, vertical = np.max(ratios, axis=0)
         worst = max(worst, horizontal, vertical)
         print(f"| {name} | {len(ratios)} | {horizontal:.3f} | {vertical:.3f} |", flush=True)
@@ -62,33 +61,26 @@ def integrate(skies: int, seed: int) -> float:
 def gained_geometries() -> float:
     """Those of the paper's Table 2 that least squares loses at HAL 185 m and the searched estimator wins."""
     plain = replace(RNP, exclusion="satellites")
-    searched, survey, ratios, gained = replace(plain, estimator="when-needed"), Survey(), [], 0
+    searched, survey, gained = replace(plain, estimator="when-needed"), Survey(), 0
+    ratios: list[tuple[float, float]] = []
     models = [sky_model(config, NOMINAL.satellites, True) for config in (plain, searched)]
     for place in survey.places:
         los_enu = survey.lines_of_sight_enu(NOMINAL, place[None], range(survey.epochs))[0]
-        lost = los_enu[
-            models[0].levels(los_enu, np.tile((185, 1e6, 1e6, 1e6), (len(los_enu), 1)))[:, 0] > 185
-        ]
+        lost = los_enu[models[0].levels(los_enu, np.tile((185, 1e6, 1e6, 1e6), (len(los_enu), 1)))[:, 0] > 185]
         for sky in (in_view(searched, won) for won in lost if models[1].levels(won[None])[0, 0] <= 185):
             model, engine = models[0].engine.fault_model(sky.priors), models[0].engine
             everything = engine.all_in_view(sky.rows, model)
             assert everything is not None
-            found = {
-                mask: engine.after_exclusion(sky.rows, model, mask, everything) for mask in model.options
-            }
+            found = {mask: engine.after_exclusion(sky.rows, model, mask, everything) for mask in model.options}
             moved = [mask for mask, evaluation in found.items() if evaluation and evaluation.hpl_m > 185]
             ratios += audit_options(models[1].engine, sky, moved)
             gained += 1
-    print(
-        f"\n{gained} gained geometries, {len(ratios)} options with a searched estimator: {np.max(ratios, axis=0).round(3)}"
-    )
+    print(f"\n{gained} gained geometries, {len(ratios)} options searched: {np.max(ratios, axis=0).round(3)}")
     return float(np.max(ratios))
 
 
 def simulate(trials: int, seed: int) -> float:
-    print(
-        "\n| setting | false alerts | missed detection | wrong exclusion | exclusions seen |\n|---|---|---|---|---|"
-    )
+    print("\n| setting | false alerts | missed detection | wrong exclusion | exclusions seen |\n|---|---|---|---|---|")
     worst = 0.0
     for name in ("RNP, direct", "RNP, polygon", "RNP, optimised"):
         random = np.random.default_rng(seed)
@@ -106,9 +98,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     worst = max(
-        integrate(arguments.skies, arguments.seed),
-        gained_geometries(),
-        simulate(arguments.trials, arguments.seed),
+        integrate(arguments.skies, arguments.seed), gained_geometries(), simulate(arguments.trials, arguments.seed)
     )
     sys.exit(0 if worst <= 1 else f"over budget: {worst:.3f}")
 

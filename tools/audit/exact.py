@@ -11,16 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import (
-    B_CONT_M,
-    B_NOM_M,
-    CLOCK,
-    LOS_ENU,
-    RESIDUAL_M,
-    VAR_ACC_M2,
-    VAR_INT_M2,
-    Evaluation,
-)
+from rtraim.integrity.records import B_CONT_M, B_NOM_M, CLOCK, LOS_ENU, RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Evaluation
 from tools.audit.gaussian import ErrorAndTest, Floats, beyond
 from tools.skies import Sky
 
@@ -39,9 +30,7 @@ class OptionAudit:
         self.claim = self._ask_engine(np.zeros(count))
         self._estimator = np.array([self._ask_engine(unit).fit[:3] for unit in np.eye(count)]).T
 
-        observable = [
-            mask for mask in self._model.modes()["removed"].tolist() if _solve(sky.rows, mask) is not None
-        ]
+        observable = [mask for mask in self._model.modes()["removed"].tolist() if _solve(sky.rows, mask) is not None]
         p_not_monitored = _chance_of_other_faults(sky, observable, budget.t_exp_h)
         self._share = self._model.share * (1 - p_not_monitored / budget.phmi) / budget.n_es_int
         self._modes, self._lost_risk = [], 0.0
@@ -64,20 +53,13 @@ class OptionAudit:
             self._estimator[axes],
         )
         biases_m = np.sign(_directions(len(axes), 36) @ estimator) * b_nom_m
-        risk = (
-            self._lost_risk
-            + beyond(level_m, biases_m @ estimator.T, (estimator * sigma_m**2) @ estimator.T).max()
-        )
+        risk = self._lost_risk + beyond(level_m, biases_m @ estimator.T, (estimator * sigma_m**2) @ estimator.T).max()
         for removed, prior, cap, subset in self._modes:
             # The error is the subset's, which the fault does not touch, plus a separation that passed.
-            room_m = level_m - np.linalg.norm(
-                self._thresholds_m(subset)[axes] + np.abs(subset[axes]) @ b_nom_m
-            )
+            room_m = level_m - np.linalg.norm(self._thresholds_m(subset)[axes] + np.abs(subset[axes]) @ b_nom_m)
             crude = math.exp(-(max(0.0, room_m) ** 2) / (2 * ((subset[axes] * sigma_m) ** 2).sum()))
             matters = prior * crude > _NEGLIGIBLE * allowed
-            risk += min(
-                cap, prior * (self._worst_fault(axes, level_m, removed, subset) if matters else crude)
-            )
+            risk += min(cap, prior * (self._worst_fault(axes, level_m, removed, subset) if matters else crude))
         return float(risk / allowed) if allowed > 0 else math.inf
 
     def _worst_fault(self, axes: list[int], level_m: float, removed: int, subset: Floats) -> float:
@@ -108,19 +90,13 @@ class OptionAudit:
 
     def _thresholds_m(self, subset: Floats) -> Floats:
         test = subset - self._estimator
-        thresholds_m = (
-            self._k * np.sqrt(test**2 @ self._rows[:, VAR_ACC_M2]) + np.abs(test) @ self._rows[:, B_CONT_M]
-        )
+        thresholds_m = self._k * np.sqrt(test**2 @ self._rows[:, VAR_ACC_M2]) + np.abs(test) @ self._rows[:, B_CONT_M]
         return np.asarray(np.maximum(thresholds_m, _THRESHOLD_FLOOR_M))
 
     def _check_that_these_are_the_engines_tests(self) -> None:
         residuals_m = 10 * np.cos(np.arange(len(self._rows)) ** 2.0)
-        ratios = [
-            np.abs((s - self._estimator) @ residuals_m) / self._thresholds_m(s) for *_, s in self._modes
-        ]
-        if not math.isclose(
-            np.max(ratios, initial=0), self._ask_engine(residuals_m).test_ratio, rel_tol=1e-5
-        ):
+        ratios = [np.abs((s - self._estimator) @ residuals_m) / self._thresholds_m(s) for *_, s in self._modes]
+        if not math.isclose(np.max(ratios, initial=0), self._ask_engine(residuals_m).test_ratio, rel_tol=1e-5):
             raise AssertionError("the engine does not run the tests that its levels assume")
 
     def _ask_engine(self, residuals_m: Floats) -> Evaluation:
@@ -156,9 +132,7 @@ def _solve(rows: Floats, removed: int) -> Floats | None:
 
 def _chance_of_other_faults(sky: Sky, monitored: list[int], t_exp_h: float) -> float:
     """That, over the exposure, the faulty satellites are not all inside one monitored mode."""
-    events = [
-        (1 << index, prior.p_sat * (1 + t_exp_h / prior.mfd_sat_h)) for index, prior in enumerate(sky.priors)
-    ]
+    events = [(1 << index, prior.p_sat * (1 + t_exp_h / prior.mfd_sat_h)) for index, prior in enumerate(sky.priors)]
     for name, prior in {prior.constellation: prior for prior in sky.priors}.items():
         members = sum(1 << index for index, other in enumerate(sky.priors) if other.constellation == name)
         events.append((members, prior.p_const * (1 + t_exp_h / prior.mfd_const_h)))

@@ -17,9 +17,7 @@ def beyond(level_m: float, means_m: Floats, covariance_m2: Floats) -> Floats:
     """P(|error| > level) in one or two dimensions, for each of `means_m` [..., axis]."""
     if len(covariance_m2) == 1:
         sigma_m = np.sqrt(covariance_m2[0, 0])
-        return np.asarray(
-            ndtr((means_m[..., 0] - level_m) / sigma_m) + ndtr((-means_m[..., 0] - level_m) / sigma_m)
-        )
+        return np.asarray(ndtr((means_m[..., 0] - level_m) / sigma_m) + ndtr((-means_m[..., 0] - level_m) / sigma_m))
     # Whitened, the distance along a ray from the mean has the tail exp(−r²/2). Find where each ray is in the disk.
     rays_m = np.linalg.cholesky(covariance_m2) @ _RAYS
     a, b, c = (rays_m**2).sum(axis=0), means_m @ rays_m, (means_m**2).sum(axis=-1, keepdims=True) - level_m**2

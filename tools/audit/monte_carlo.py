@@ -32,9 +32,7 @@ def run_monte_carlo(
 ) -> Outcome:
     """Each single fault counts at the size that does most harm. `level_scale` lowers the levels on purpose."""
     risks = dict.fromkeys(("phmi_vert", "phmi_hor", "pfa_vert", "pfa_hor"), RISK)
-    budget = replace(
-        settings.budget, **risks, p_thres=RISK, n_es_int=1, n_es_cont=1, t_exp_h=0, p_exc_thres=1
-    )
+    budget = replace(settings.budget, **risks, p_thres=RISK, n_es_int=1, n_es_cont=1, t_exp_h=0, p_exc_thres=1)
     engine = Engine(replace(settings, budget=budget))
     weaker = sky.priors[-1].constellation
     priors = tuple(
@@ -52,9 +50,7 @@ def run_monte_carlo(
             assert decision is not None
             found, excluded = decision.evaluation, decision.excluded != 0
             horizontal = math.hypot(*found.fit[:2]) > level_scale * found.hpl_m
-            misleading = decision.consistent and (
-                horizontal or abs(found.fit.up_m) > level_scale * found.vpl_m
-            )
+            misleading = decision.consistent and (horizontal or abs(found.fit.up_m) > level_scale * found.vpl_m)
             events += (
                 excluded or not decision.consistent,
                 misleading and not excluded,
@@ -66,15 +62,11 @@ def run_monte_carlo(
     sigma_m, no_fault_m = np.sqrt(rows[:, VAR_INT_M2]), np.zeros(count)
     in_weaker = np.array([constellation_masks(priors)[weaker] >> index & 1 for index in range(count)])
     faults = [(_P_SAT, shape) for shape in np.eye(count)]
-    faults.append(
-        (_P_WEAKER_CONSTELLATION, in_weaker * (rows[:, 0] + rows[:, 2]))
-    )  # as if the user had moved
+    faults.append((_P_WEAKER_CONSTELLATION, in_weaker * (rows[:, 0] + rows[:, 2])))  # as if the user had moved
     misleading, exclusions = rates(VAR_INT_M2, no_fault_m, 50 * trials)[1:3], 0
     for prior, shape in faults:
         by_size = np.array([rates(VAR_INT_M2, size * sigma_m * shape, trials) for size in _SIZES_IN_SIGMAS])
         misleading += prior * by_size[by_size[:, 1:3].sum(axis=1).argmax(), 1:3]
         exclusions += round(trials * by_size[:, 3].sum())
     false_alerts = rates(VAR_ACC_M2, no_fault_m, 50 * trials)[0]
-    return Outcome(
-        false_alerts / (2 * RISK), misleading[0] / (2 * RISK), misleading[1] / (2 * RISK), exclusions
-    )
+    return Outcome(false_alerts / (2 * RISK), misleading[0] / (2 * RISK), misleading[1] / (2 * RISK), exclusions)

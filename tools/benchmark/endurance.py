@@ -11,16 +11,12 @@ from tools.benchmark.processes import RTRAIM, run, wall_time_s, watch
 
 
 def soak(folder: Path) -> None:
-    print(
-        "| simulated | reports | safe | faults detected | misleading | MB at 10 % | MB at most | report page (s) |"
-    )
+    print("| simulated | reports | safe | faults detected | misleading | MB at 10 % | MB at most | report page (s) |")
     print("|---|---|---|---|---|---|---|---|")
     log, truth, results = folder / "soak.ubx", folder / "soak.truth.csv", folder / "soak.jsonl"
     for duration, rate_hz in (("24h", "1"), ("1h", "20")):
         run([*RTRAIM, "simulate", "-o", log, "--duration", duration, "--rate", rate_hz, "--velocity", "15"])
-        memory_mb = watch(
-            [*RTRAIM, "replay", log, "--jsonl", results, "--nmea", folder / "soak.nmea"]
-        ).resident_mb
+        memory_mb = watch([*RTRAIM, "replay", log, "--jsonl", results, "--nmea", folder / "soak.nmea"]).resident_mb
         page_s = wall_time_s([*RTRAIM, "report", results, "--truth", truth, "-o", folder / "soak.html"])
         with InputFile(results) as file:
             found = collect_run(read_objects(file))

@@ -30,15 +30,12 @@ def deepest_stack_bytes(folder: Path) -> int:
     """From gcc's call graphs. Recursion would end in RecursionError; the C library's frames are not counted."""
     graphs = "".join(path.read_text() for path in folder.glob("*.ci"))
     frames = {
-        name: int(size)
-        for name, size in re.findall(r'title: "([^"]+)" label: "[^"]*?(\d+) bytes \(static', graphs)
+        name: int(size) for name, size in re.findall(r'title: "([^"]+)" label: "[^"]*?(\d+) bytes \(static', graphs)
     }
     calls = re.findall(r'sourcename: "([^"]+)" targetname: "([^"]+)"', graphs)
 
     def depth(name: str) -> int:
-        return frames.get(name, 0) + max(
-            (depth(callee) for caller, callee in set(calls) if caller == name), default=0
-        )
+        return frames.get(name, 0) + max((depth(callee) for caller, callee in set(calls) if caller == name), default=0)
 
     return max(map(depth, frames))
 
@@ -50,12 +47,8 @@ def cross_compile(folder: Path) -> list[Path]:
 
 def firmware(folder: Path) -> None:
     if shutil.which(CORTEX_M7[0]):
-        code, data, zeroed = _output(["arm-none-eabi-size", "-t", *cross_compile(folder)], folder).split()[
-            -6:-3
-        ]
-        print(
-            f"Cortex-M7: {code} bytes of code, {data} + {zeroed} of data, {deepest_stack_bytes(folder)} of stack"
-        )
+        code, data, zeroed = _output(["arm-none-eabi-size", "-t", *cross_compile(folder)], folder).split()[-6:-3]
+        print(f"Cortex-M7: {code} bytes of code, {data} + {zeroed} of data, {deepest_stack_bytes(folder)} of stack")
     _output(["cc", *_FLAGS, KERNEL / "stress.c", *SOURCES, "-lm", "-o", "stress"], folder)
     print(_output(["./stress", "0"], folder).partition("; ")[2].strip(), "(32 satellites)")
     if not shutil.which("valgrind"):

@@ -36,9 +36,7 @@ def latency() -> None:
                 sent_s = time.perf_counter()
                 os.write(ours, simulated.rawx[-1:])
                 fields = listener.recv(2048).decode().splitlines()[-1].split(",")
-                outcome = (
-                    "not safe" if fields[2] != "S" else "with an exclusion" if fields[7] != "0" else "clean"
-                )
+                outcome = "not safe" if fields[2] != "S" else "with an exclusion" if fields[7] != "0" else "clean"
                 times_ms.setdefault(outcome, []).append(1000 * (time.perf_counter() - sent_s))
             monitor.terminate()
     print("| last byte to NMEA | epochs | median (ms) | p99 (ms) | worst (ms) |\n|---|---|---|---|---|")

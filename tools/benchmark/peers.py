@@ -1,10 +1,11 @@
 """The kernel against sidereon, and a replay against RTKLIB. The contenders take turns, and the best time counts."""
 
+import importlib
 import shutil
 import statistics
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,12 +16,13 @@ from rtraim.config import engine_settings
 from rtraim.gnss.frames import Geodetic, enu_axes
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.kernel import select_kernel
-from rtraim.integrity.records import LOS_ENU
+from rtraim.integrity.records import LOS_ENU, VAR_ACC_M2, VAR_INT_M2
 from rtraim.integrity.support_data import support_data_from_tables
+from rtraim.monitor import Pipeline
 from rtraim.outputs.nmea import NmeaFormatter
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
-from tools.benchmark.processes import RTRAIM, run, wall_time_s
+from tools.benchmark.processes import RTRAIM, Command, run, wall_time_s
 from tools.rtklib import rtklib_commands
 from tools.skies import Sky, nominal_sky
 
@@ -31,9 +33,7 @@ _BUDGET = {"n_es_int": 1, "n_es_cont": 1, "t_exp_h": 0, "f_c": 0, "p_thres": 8e-
 
 
 def _best_times_us(calls: dict[str, Callable[[], object]]) -> dict[str, float]:
-    turns = [
-        {name: timeit.timeit(call, number=200) / 200 for name, call in calls.items()} for _ in range(_TURNS)
-    ]
+    turns = [{name: timeit.timeit(call, number=200) / 200 for name, call in calls.items()} for _ in range(_TURNS)]
     return {name: 1e6 * min(turn[name] for turn in turns) for name in calls}
 
 
@@ -45,7 +45,7 @@ def _sky_of_18(config: rtraim.Config) -> Sky:
 
 
 def _sidereon_call(sky: Sky, names: list[str]) -> Callable[[], object]:
-    import sidereon as peer
+    peer = importlib.import_module("sidereon")
 
     systems = {"G": peer.GnssSystem.GPS, "E": peer.GnssSystem.GALILEO}
     los_ecef = sky.rows[:, LOS_ENU] @ np.array(enu_axes(Geodetic(0, 0, 0)))
@@ -54,9 +54,11 @@ def _sidereon_call(sky: Sky, names: list[str]) -> Callable[[], object]:
         for name, line, up in zip(names, los_ecef, sky.rows[:, 2], strict=True)
     ]
     geometry = peer.AraimGeometry(rows, peer.Wgs84Geodetic(0.0, 0.0, 0.0), list(systems.values()))
-    model = peer.SatelliteIsmModel(*list(_SATELLITE.values())[:4])
+    *support, p_const = _SATELLITE.values()
+    sigmas_m = np.sqrt(sky.rows[:, [VAR_INT_M2, VAR_ACC_M2]]).tolist()  # ours, so that both solve one problem
     ism = peer.Ism(
-        [peer.ConstellationIsm(system, _SATELLITE["p_const"], model) for system in systems.values()], []
+        [peer.ConstellationIsm(system, p_const, peer.SatelliteIsmModel(*support)) for system in systems.values()],
+        [peer.SatelliteIsm(name, *support, *pair_m) for name, pair_m in zip(names, sigmas_m, strict=True)],
     )
     allocation = peer.IntegrityAllocation.lpv_200()
     return lambda: peer.araim(geometry, ism, allocation)
@@ -97,29 +99,32 @@ def kernel() -> None:
         modes = getattr(found, "fault_modes", len(engine.fault_model(sky.priors).modes()))
         modes = len(modes) - 1 if isinstance(modes, list) else modes  # sidereon lists the fault-free one too
         ratio = times_us.get("sidereon", np.nan) / times_us[name]
-        print(
-            f"| {name} | {modes} | {getattr(found, 'vpl_m', np.nan):.2f} | {times_us[name]:.1f} | {ratio:.1f} |"
-        )
+        print(f"| {name} | {modes} | {getattr(found, 'vpl_m', np.nan):.2f} | {times_us[name]:.1f} | {ratio:.1f} |")
 
 
 def replay(folder: Path) -> None:
     log = folder / "hour.ubx"
     run([*RTRAIM, "simulate", "-o", log, "--duration", "1h"])
-    contenders = {"rtraim replay": [[*RTRAIM, "replay", log, "--jsonl", folder / "hour.jsonl"]]}
+    contenders: dict[str, Sequence[Command]] = {
+        "rtraim replay": [[*RTRAIM, "replay", log, "--jsonl", folder / "hour.jsonl"]]
+    }
     if shutil.which("convbin"):
         contenders["convbin + rnx2rtkp"] = rtklib_commands(log)
     contenders["rtraim --version"] = [[*RTRAIM, "--version"]]
     turns = [{name: wall_time_s(*commands) for name, commands in contenders.items()} for _ in range(_TURNS)]
     best_s = {name: min(turn[name] for turn in turns) for name in contenders}
     print("a simulated hour at 1 Hz:", "; ".join(f"{name} {time_s:.2f} s" for name, time_s in best_s.items()))
-    print(
-        f"rtraim's time over RTKLIB's: {best_s['rtraim replay'] / best_s.get('convbin + rnx2rtkp', np.nan):.1f}"
-    )
+    print(f"rtraim's time over RTKLIB's: {best_s['rtraim replay'] / best_s.get('convbin + rnx2rtkp', np.nan):.1f}")
 
 
 def epoch() -> None:
     chunks = [simulated.pages + simulated.rawx for simulated in SimulatedReceiver(Scenario(duration_s=3600))]
-    monitor, times_s = rtraim.Monitor(), []
+    to_report_ms, to_nmea_ms = min(_median_epoch_ms(chunks) for _ in range(_TURNS))
+    print(f"median epoch, from its bytes: {to_report_ms:.2f} ms to the report, {to_nmea_ms:.2f} ms to the NMEA")
+
+
+def _median_epoch_ms(chunks: list[bytes]) -> list[float]:
+    monitor, times_s = Pipeline(), []
     to_nmea = NmeaFormatter(monitor.engine.kernel)
     for chunk in chunks:
         started_s = time.perf_counter()
@@ -127,7 +132,4 @@ def epoch() -> None:
         solved_s = time.perf_counter()
         to_nmea(report)
         times_s.append((solved_s - started_s, time.perf_counter() - started_s))
-    to_report_ms, to_nmea_ms = (1000 * statistics.median(column) for column in zip(*times_s, strict=True))
-    print(
-        f"median epoch, from its bytes: {to_report_ms:.2f} ms to the report, {to_nmea_ms:.2f} ms to the NMEA"
-    )
+    return [1000 * statistics.median(column) for column in zip(*times_s, strict=True)]

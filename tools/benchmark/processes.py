@@ -30,7 +30,7 @@ def wall_time_s(*commands: Command) -> float:
 
 def watch(command: Command) -> Usage:
     """Linux only."""
-    started_s, samples_mb = time.perf_counter(), []
+    started_s, samples_mb = time.perf_counter(), list[float]()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while True:
             try:

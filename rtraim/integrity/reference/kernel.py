@@ -24,13 +24,7 @@ class ReferenceKernel:
         return None if least_squares is None else describe_fit(sky, excluded, least_squares, least_squares)
 
     def evaluate(
-        self,
-        sky: Floats,
-        excluded: int,
-        modes: Modes,
-        p_not_monitored: float,
-        share: float,
-        settings: Settings,
+        self, sky: Floats, excluded: int, modes: Modes, p_not_monitored: float, share: float, settings: Settings
     ) -> Evaluation | None:
         least_squares = _least_squares(sky, excluded)
         if least_squares is None:
@@ -81,9 +75,7 @@ class ReferenceKernel:
         for sky, worst in zip(skies, levels, strict=True):
             p_not_monitored = model.p_unlisted
             for excluded in model.options:
-                found = self.evaluate(
-                    sky, excluded, model.modes(excluded), p_not_monitored, model.share, settings
-                )
+                found = self.evaluate(sky, excluded, model.modes(excluded), p_not_monitored, model.share, settings)
                 if found is None:
                     worst[:] = math.inf
                     break
@@ -108,9 +100,7 @@ def _vertical_cost(vpl_m: float, emt_m: float, limits: Limits) -> float:
     return math.inf if vpl_m == math.inf else max(vpl_m / limits.val_m, emt_m / limits.emt_m)
 
 
-def _axis_costs(
-    terms: Terms, solver: LevelSolver, limits: Limits, horizontal: bool, vertical: bool
-) -> Floats:
+def _axis_costs(terms: Terms, solver: LevelSolver, limits: Limits, horizontal: bool, vertical: bool) -> Floats:
     costs = np.zeros(3)
     if horizontal:
         costs[:UP] = solver.axis_level_m(terms, EAST), solver.axis_level_m(terms, NORTH)

@@ -122,4 +122,4 @@ class LevelSolver:
             else:
                 low = middle
         self.capped |= high - low > 1
-        return high / STEPS_PER_M
+        return float(high / STEPS_PER_M)

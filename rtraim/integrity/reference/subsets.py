@@ -3,15 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rtraim.integrity.records import (
-    CLOCK,
-    LOS_ENU,
-    RESIDUAL_M,
-    VAR_ACC_M2,
-    VAR_INT_M2,
-    Fit,
-    Floats,
-)
+from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Fit, Floats
 
 # A subset is observable while trace(position covariance)·Σ weights stays below this; eq. (4).
 OBSERVABILITY_LIMIT = 1e9
@@ -53,7 +45,7 @@ def _weights(sky: Floats, removed: NDArray[np.uint64]) -> Floats:
 
 
 def _clock_columns(sky: Floats) -> Floats:
-    return (sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])).astype(np.float64)
+    return np.asarray(sky[:, CLOCK, None] == np.unique(sky[:, CLOCK]), dtype=np.float64)
 
 
 def _without_clocks(values: Floats, sky: Floats, weights: Floats) -> Floats:
