@@ -64,7 +64,7 @@ class Pipeline:
         """With `skip`, keep the navigation data and smoothing up to date, but solve nothing."""
         started_s = self._clock() if self._clock else 0.0
         time_s = epoch.time_s
-        values = self._constants | {"gps_week": epoch.week, "gps_tow_s": finite(epoch.tow_s)}
+        values: dict[str, Any] = self._constants | {"gps_week": epoch.week, "gps_tow_s": finite(epoch.tow_s)}
         if time_s is None:
             values |= _no_solution(epoch, Reason.TIME_UNKNOWN, {}, Unused.TIME_UNKNOWN)
         else:

@@ -72,3 +72,29 @@ void rtraim_search_shift(problem *p, bool horizontal, bool vertical, double best
         }
     }
 }
+
+static void keep_if_lower(problem *p, double east, double north, double best[AXES], double *lowest_m)
+{
+    const double fractions[AXES] = {larger(0, smaller(1, east)), larger(0, smaller(1, north)), best[UP]};
+    rtraim_apply_shift(p, fractions);
+    const double level_m = rtraim_horizontal_level(p, 0);
+    if (level_m >= *lowest_m) return;
+    *lowest_m = level_m;
+    memcpy(best, fractions, sizeof fractions);
+}
+
+/* The lowest level on each axis need not give the lowest HPL, so end with a compass search on the HPL
+ * itself. Least squares and the full shift are among its starts, so it is never worse than either. */
+void rtraim_polish_shift(problem *p, double best[AXES])
+{
+    double lowest_m = INFINITY, step = 1.0 / GRID_STEPS;
+    keep_if_lower(p, best[EAST], best[NORTH], best, &lowest_m);
+    keep_if_lower(p, 0, 0, best, &lowest_m);
+    keep_if_lower(p, 1, 1, best, &lowest_m);
+    for (int halvings = 0; halvings < REFINEMENTS; halvings++, step /= 2) {
+        keep_if_lower(p, best[EAST] - step, best[NORTH], best, &lowest_m);
+        keep_if_lower(p, best[EAST] + step, best[NORTH], best, &lowest_m);
+        keep_if_lower(p, best[EAST], best[NORTH] - step, best, &lowest_m);
+        keep_if_lower(p, best[EAST], best[NORTH] + step, best, &lowest_m);
+    }
+}

@@ -99,6 +99,7 @@ double rtraim_horizontal_level(problem *p, double floor_m);
 void rtraim_find_shift(const problem *p, const int weakest[AXES]);
 void rtraim_apply_shift(problem *p, const double fractions[AXES]);
 void rtraim_search_shift(problem *p, bool horizontal, bool vertical, double fractions[AXES]);
+void rtraim_polish_shift(problem *p, double fractions[AXES]);
 double rtraim_vertical_cost(const rtraim_settings *settings, double vpl_m, double emt_m);
 
 #endif

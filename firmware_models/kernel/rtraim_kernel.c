@@ -39,17 +39,14 @@ static void solve_when_needed(problem *p, const int weakest[AXES], const rtraim_
     const rtraim_settings *s = p->settings;
     const rtraim_levels below_limits = {smaller(floors->hpl_m, s->hal_m), smaller(floors->vpl_m, s->val_m), 0, 0};
     solve_levels(p, &below_limits, levels);
-    const double plain_hpl_m = levels->hpl_m, cost = rtraim_vertical_cost(s, levels->vpl_m, levels->emt_m);
-    const bool horizontal = plain_hpl_m > s->hal_m && !isinf(plain_hpl_m), vertical = cost > 1 && !isinf(cost);
+    const double cost = rtraim_vertical_cost(s, levels->vpl_m, levels->emt_m);
+    const bool horizontal = levels->hpl_m > s->hal_m && !isinf(levels->hpl_m), vertical = cost > 1 && !isinf(cost);
     if (!horizontal && !vertical) return;
 
     double fractions[AXES];
     rtraim_find_shift(p, weakest);
     rtraim_search_shift(p, horizontal, vertical, fractions);
-    rtraim_apply_shift(p, fractions);
-    solve_levels(p, &below_limits, levels);
-    if (levels->hpl_m <= plain_hpl_m) return;
-    fractions[EAST] = fractions[NORTH] = 0; /* lower levels on both axes need not mean a lower HPL */
+    if (horizontal) rtraim_polish_shift(p, fractions);
     rtraim_apply_shift(p, fractions);
     solve_levels(p, &below_limits, levels);
 }

@@ -8,8 +8,8 @@
  * probability, over the exposure time, of all the faults that it leaves out.
  *
  * With n satellites, m modes and i solver iterations, one call of rtraim_evaluate makes at most
- *   2 passes over the subsets (3 with OPTIMISED, 26 with WHEN_NEEDED), each of m·n steps, and
- *   4 root searches (75 with WHEN_NEEDED), each of (i + 2)·(m + 1) terms.
+ *   2 passes over the subsets (3 with OPTIMISED, 52 with WHEN_NEEDED), each of m·n steps, and
+ *   4 root searches (152 with WHEN_NEEDED), each of (i + 2)·(m + 1) terms.
  */
 #ifndef RTRAIM_KERNEL_H
 #define RTRAIM_KERNEL_H

@@ -1,7 +1,8 @@
 """`--config FILE.toml`: defaults for the options. A flag on the command line wins."""
 
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, NamedTuple, get_args, get_origin
 
 import typer
 
@@ -12,32 +13,40 @@ from rtraim.tables import checked_table
 
 _ALIASES = {"hal_m": "hal", "val_m": "val"}  # the names in Python and in the reports
 _INPUT_FILES = ("isd", "nav", "route", "almanac", "gps_almanac", "galileo_almanac")
-_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
-    "bool": ((bool,), "true or false"),
-    "int": ((int,), "a whole number"),
-    "float": ((int, float), "a number"),
-}
+_KINDS = {bool: ((bool,), "true or false"), int: ((int,), "a whole number"), float: ((int, float), "a number")}
+
+
+class Key(NamedTuple):
+    parameter: str
+    kind: Any
+    repeatable: bool
+
+
+def config_keys(group: Any) -> dict[str, Key]:
+    """A key for each long flag of each command that takes --config."""
+    keys = {}
+    for command in group.commands.values():
+        annotations = command.callback.__annotations__
+        for option in command.params if "config" in annotations else ():
+            if option.opts[-1].startswith("--") and option.name != "config":
+                kind = get_args(annotations[option.name])[0]
+                kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind  # X | None
+                keys[option.opts[-1][2:].replace("-", "_")] = Key(option.name, kind, get_origin(kind) is list)
+    return keys
 
 
 def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
     """One file can serve every command: each takes the keys that it has flags for."""
     if path is None:
         return None
-    options = {
-        option.opts[-1].lstrip("-").replace("-", "_"): option
-        for command in context.find_root().command.commands.values()  # type: ignore[attr-defined]
-        if any(option.name == "config" for option in command.params)
-        for option in command.params
-        if option.opts[-1].startswith("--") and option.name != "config"
-    }
-    document, defaults = load_toml(path), {}
+    keys, document, defaults = config_keys(context.find_root().command), load_toml(path), {}
     try:
-        for key, value in checked_table("", document, [*options, *_ALIASES]).items():
-            option = options[_ALIASES.get(key, key)]
-            if option.name in defaults:
-                raise ConfigError(f"{key} is given twice; keep one")
-            values = [_checked(key, item, option.type.name, path) for item in _items(key, value, option.multiple)]
-            defaults[option.name] = values if option.multiple else values[0]
+        for name, value in checked_table("", document, [*keys, *_ALIASES]).items():
+            key = keys[_ALIASES.get(name, name)]
+            if key.parameter in defaults:
+                raise ConfigError(f"{name} is given twice; keep one")
+            values = [_checked(name, item, key.kind, path) for item in _items(name, value, key.repeatable)]
+            defaults[key.parameter] = values if key.repeatable else values[0]
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
     context.default_map = defaults
@@ -50,8 +59,8 @@ def _items(key: str, value: Any, repeatable: bool) -> list[Any]:
     return value if repeatable and isinstance(value, list) else [value]
 
 
-def _checked(key: str, value: Any, type_name: str, config_path: Path) -> Any:
-    kind = next((found for start, found in _KINDS.items() if type_name.startswith(start)), None)
+def _checked(key: str, value: Any, annotated: Any, config_path: Path) -> Any:
+    kind = _KINDS.get(annotated)
     if kind and type(value) not in kind[0]:
         raise ConfigError(f"{key} must be {kind[1]}, without quotes, not {value!r}")
     if kind:

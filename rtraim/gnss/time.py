@@ -8,17 +8,16 @@ GPS_EPOCH = datetime(1980, 1, 6, tzinfo=UTC)
 GALILEO_WEEK_OFFSET = 1024
 PLAUSIBLE_WEEKS = range(1024, 10_000)  # 1999 to 2171; a receiver that does not know the week says 0
 
-# GPS − UTC became 13 s at the first of these dates, and one more at each of the others.
+# GPS − UTC was 12 s until the first of these dates, and grew by one at each.
+_LEAPS_BEFORE = 12
 _LEAP_DATES = [(1999, 1), (2006, 1), (2009, 1), (2012, 7), (2015, 7), (2017, 1)]
-_LEAP_TIMES_S = [
-    (datetime(year, month, 1, tzinfo=UTC) - GPS_EPOCH).total_seconds() + 13 + index
-    for index, (year, month) in enumerate(_LEAP_DATES)
-]
+_LEAPS_UTC_S = [(datetime(year, month, 1, tzinfo=UTC) - GPS_EPOCH).total_seconds() for year, month in _LEAP_DATES]
+_LEAPS_GPS_S = [utc_s + _LEAPS_BEFORE + count for count, utc_s in enumerate(_LEAPS_UTC_S, 1)]
 
 
 def leap_seconds(time_s: float) -> int:
     """GPS − UTC, for input that does not state it."""
-    return 12 + bisect_right(_LEAP_TIMES_S, time_s)
+    return _LEAPS_BEFORE + bisect_right(_LEAPS_GPS_S, time_s)
 
 
 def to_utc(time_s: float, leap_s: int | None = None) -> datetime:
@@ -29,7 +28,7 @@ def to_utc(time_s: float, leap_s: int | None = None) -> datetime:
 
 def from_utc(moment: datetime) -> float:
     elapsed_s = (moment - GPS_EPOCH).total_seconds()
-    return elapsed_s + leap_seconds(elapsed_s + leap_seconds(elapsed_s))
+    return elapsed_s + _LEAPS_BEFORE + bisect_right(_LEAPS_UTC_S, elapsed_s)
 
 
 def from_calendar(year: int, month: int, day: int, hour: int, minute: int, second: float) -> float:

@@ -13,7 +13,8 @@ _FEW_SATELLITES = (
     "or four and some Galileo; give the antenna a clearer sky, and check that it is a dual-band one"
 )
 _CURES = {
-    Reason.RISK_NOT_MONITORED: "the fault modes left out use up the integrity budget; raise --max-fault-modes",
+    Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --max-fault-modes if it "
+    "was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
     Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows; try --environment urban",
     Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",
 }

@@ -12,6 +12,7 @@ _ACCURACY_MARGIN_M = 1e-5
 _TIE = 1 + 1e-9  # subsets this close are equally weak, and the first is taken
 GRID_STEPS = 8
 REFINEMENTS = 6
+_COMPASS = np.array([(-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0)])
 
 
 def full_shift(sky: Floats, least_squares: Floats, subsets: Floats, modes: Modes, budget: Budget) -> Floats:
@@ -52,4 +53,19 @@ def search_fractions(costs: Callable[[Floats], Floats]) -> Floats:
         centre = best.copy()
         consider(np.maximum(0.0, centre - step))
         consider(np.minimum(1.0, centre + step))
+    return best
+
+
+def polish_fractions(hpl_m: Callable[[Floats], float], start: Floats) -> Floats:
+    """The lowest level on each axis need not give the lowest HPL, so end with a compass search on the HPL itself.
+
+    Least squares and the full shift are among its starts, so the result is never worse than either.
+    """
+    starts = [start, np.array([0.0, 0.0, start[2]]), np.array([1.0, 1.0, start[2]])]
+    lowest_m, best = min(((hpl_m(fractions), fractions) for fractions in starts), key=lambda pair: pair[0])
+    for halvings in range(REFINEMENTS):
+        for direction in _COMPASS:
+            fractions = np.clip(best + direction / (GRID_STEPS * 2**halvings), 0.0, 1.0)
+            if (level_m := hpl_m(fractions)) < lowest_m:
+                lowest_m, best = level_m, fractions
     return best

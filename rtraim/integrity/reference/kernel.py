@@ -6,9 +6,9 @@ import numpy as np
 
 from rtraim.integrity.fault_model import FaultModel
 from rtraim.integrity.records import B_CONT_M, B_NOM_M, VAR_ACC_M2, VAR_INT_M2, Evaluation, Fit, Floats, Modes
-from rtraim.integrity.reference.estimator import full_shift, search_fractions
+from rtraim.integrity.reference.estimator import full_shift, polish_fractions, search_fractions
 from rtraim.integrity.reference.levels import LevelSolver
-from rtraim.integrity.reference.subsets import describe_fit, subset_estimators
+from rtraim.integrity.reference.subsets import OBSERVABILITY_LIMIT, describe_fit, subset_estimators
 from rtraim.integrity.reference.terms import EAST, NORTH, UP, Terms, build_terms, mode_caps
 from rtraim.integrity.settings import Estimator, Limits, Settings
 
@@ -29,7 +29,8 @@ class ReferenceKernel:
         least_squares = _least_squares(sky, excluded)
         if least_squares is None:
             return None
-        subsets, observable = subset_estimators(sky, modes["removed"])
+        subsets, condition = subset_estimators(sky, modes["removed"])
+        observable = condition < OBSERVABILITY_LIMIT
         lost_risk = 0.0
         if excluded:
             lost_risk = float(mode_caps(modes[~observable], settings).sum())
@@ -60,16 +61,13 @@ class ReferenceKernel:
             return plain
         shift *= np.array([[horizontal], [horizontal], [vertical]])
 
-        def costs(fractions: Floats) -> Floats:
-            terms = build_terms(sky, least_squares + fractions[:, None] * shift, subsets, modes, settings)
-            return _axis_costs(terms, solver, limits, horizontal, vertical)
+        def terms_at(fractions: Floats) -> Terms:
+            return build_terms(sky, least_squares + fractions[:, None] * shift, subsets, modes, settings)
 
-        shift *= search_fractions(costs)[:, None]
-        searched = evaluate_with(least_squares + shift)
-        if searched.hpl_m <= plain.hpl_m:
-            return searched
-        shift[:UP] = 0  # lower levels on both axes need not mean a lower HPL
-        return evaluate_with(least_squares + shift)
+        best = search_fractions(lambda tried: _axis_costs(terms_at(tried), solver, limits, horizontal, vertical))
+        if horizontal:
+            best = polish_fractions(lambda tried: solver.hpl_m(terms_at(tried), settings.hpl), best)
+        return evaluate_with(least_squares + best[:, None] * shift)
 
     def worst_levels(self, skies: Floats, model: FaultModel, settings: Settings, levels: Floats) -> None:
         for sky, worst in zip(skies, levels, strict=True):
@@ -92,8 +90,8 @@ def _least_squares(sky: Floats, excluded: int) -> Floats | None:
     )
     if not valid:
         return None
-    estimators, observable = subset_estimators(sky, np.array([excluded], dtype=np.uint64))
-    return estimators[0] if observable[0] else None
+    estimators, condition = subset_estimators(sky, np.array([excluded], dtype=np.uint64))
+    return estimators[0] if condition[0] < OBSERVABILITY_LIMIT else None
 
 
 def _vertical_cost(vpl_m: float, emt_m: float, limits: Limits) -> float:

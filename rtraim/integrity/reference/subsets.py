@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Fit, Floats
 
-# A subset is observable while trace(position covariance)·Σ weights stays below this; eq. (4).
+# A subset is observable while its condition, trace(position covariance)·Σ weights, is below this; eq. (4).
 OBSERVABILITY_LIMIT = 1e9
 
 
-def subset_estimators(sky: Floats, removed: NDArray[np.uint64]) -> tuple[Floats, NDArray[np.bool_]]:
-    """S⁽ᵏ⁾ as [subset, axis, satellite], and whether each subset is observable.
+def subset_estimators(sky: Floats, removed: NDArray[np.uint64]) -> tuple[Floats, Floats]:
+    """S⁽ᵏ⁾ as [subset, axis, satellite], and each subset's condition, which is infinite if it is singular.
 
     Taking each clock's weighted mean out of G gives the position rows of (GᵀWG)⁻¹GᵀW without clock
     columns, so a clock that loses all its satellites needs no special case.
@@ -22,11 +22,11 @@ def subset_estimators(sky: Floats, removed: NDArray[np.uint64]) -> tuple[Floats,
 
     kept = weights > 0
     clocks_left = (kept @ _clock_columns(sky) > 0).sum(axis=1)
-    observable = (kept.sum(axis=1) >= 3 + clocks_left) & (eigenvalues[:, 0] > 1e-100)
-    eigenvalues[~observable] = 1.0
-    observable &= (1 / eigenvalues).sum(axis=1) * weights.sum(axis=1) < OBSERVABILITY_LIMIT
+    singular = (kept.sum(axis=1) < 3 + clocks_left) | (eigenvalues[:, 0] <= 1e-100)
+    eigenvalues[singular] = 1.0
     covariance = (eigenvectors / eigenvalues[:, None, :]) @ np.swapaxes(eigenvectors, 1, 2)
-    return covariance @ weighted, observable
+    condition = (1 / eigenvalues).sum(axis=1) * weights.sum(axis=1)
+    return covariance @ weighted, np.where(singular, np.inf, condition)
 
 
 def describe_fit(sky: Floats, excluded: int, least_squares: Floats, estimator: Floats) -> Fit:

@@ -1,0 +1,92 @@
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from rtraim import Config
+from rtraim.config import engine_settings
+from rtraim.integrity.engine import Engine
+from rtraim.integrity.exclusion import decide
+from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_ACC_M2
+from tools.skies import nominal_sky
+
+CONFIG = Config(environment="airborne")
+
+
+class Bench:
+    def __init__(self, kernel, seed=3, **config):
+        self.random = np.random.default_rng(seed)
+        self.engine = Engine(engine_settings(Config(environment="airborne", **config)), kernel)
+        self.rows, priors = nominal_sky(self.random, CONFIG)
+        self.model = self.engine.fault_model(priors)
+        self.galileo = np.flatnonzero(self.rows[:, CLOCK] != self.rows[0, CLOCK]).tolist()
+
+    def decide(self, faults_m, held=0, trials=40):
+        self.rows[:, RESIDUAL_M] = 0.5 * np.sqrt(self.rows[:, VAR_ACC_M2]) * self.random.standard_normal(len(self.rows))
+        for row, fault_m in faults_m.items():
+            self.rows[row, RESIDUAL_M] += fault_m
+        return decide(self.engine, self.rows, self.model, held, trials)
+
+
+def test_each_satellite_is_found(kernel):
+    bench = Bench(kernel)
+    clean = bench.decide({})
+    assert (clean.excluded, clean.consistent) == (0, True)
+    for row in range(len(bench.rows)):
+        decision = bench.decide({row: 200})
+        assert (decision.excluded, decision.consistent, decision.exclusion_needed) == (1 << row, True, True)
+
+
+def test_every_option_gets_an_equal_share(kernel):
+    bench = Bench(kernel)
+    assert bench.model.share == 1 / (len(bench.rows) + 2)  # nothing, each satellite, and Galileo but not GPS
+    assert bench.decide({}).evaluation.hpl_m > Bench(kernel, exclusion="none").decide({}).evaluation.hpl_m
+
+
+@pytest.mark.parametrize(("exclusion", "mended"), [("all", True), ("satellites", False), ("none", False)])
+def test_a_constellation_fault(exclusion, mended, kernel):
+    bench = Bench(kernel, exclusion=exclusion)
+    decision = bench.decide({row: 60 * row * (-1) ** row for row in bench.galileo})
+    assert decision.consistent == mended
+    assert decision.excluded == mended * sum(1 << row for row in bench.galileo)
+
+
+def test_a_bias_common_to_a_constellation_is_harmless(kernel):
+    bench = Bench(kernel)
+    decision = bench.decide(dict.fromkeys(bench.galileo, 1e4))
+    assert decision.excluded == 0 and math.hypot(*decision.evaluation.fit[:3]) < 10
+
+
+def test_a_hold_restricts_the_choice_and_keeps_the_share(kernel):
+    bench = Bench(kernel)
+    fresh, held = bench.decide({2: 200}), bench.decide({}, held=1 << 2)
+    assert (held.excluded, held.exclusion_needed) == (1 << 2, False)
+    assert held.evaluation.hpl_m == fresh.evaluation.hpl_m
+    assert not bench.decide({4: 200}, held=1 << 2).consistent
+
+
+def test_a_held_constellation_is_let_go_when_one_satellite_explains_the_fault(kernel):
+    bench = Bench(kernel)
+    galileo = sum(1 << row for row in bench.galileo)
+    decision = bench.decide({bench.galileo[0]: 300}, held=galileo)
+    assert (decision.excluded, decision.exclusion_needed) == (galileo, False)
+
+
+def test_the_cap_on_trials_ends_in_an_alert(c_kernel):
+    bench = Bench(c_kernel)
+    decision = bench.decide({2: 200}, trials=0)
+    assert (decision.consistent, decision.trials_capped) == (False, True)
+
+
+def test_two_faults_never_mislead(c_kernel):
+    passed = 0
+    for seed in range(12):
+        bench = Bench(c_kernel, seed)
+        for pair in combinations(range(len(bench.rows)), 2):
+            for size_m in (8, 15, 25, 40, 80, 300):
+                decision = bench.decide(dict(zip(pair, size_m * bench.random.uniform(-1.5, 1.5, 2), strict=True)))
+                if decision.consistent:
+                    passed, found = passed + 1, decision.evaluation
+                    assert math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
+    assert passed > 1000

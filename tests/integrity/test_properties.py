@@ -1,0 +1,143 @@
+"""Seeded properties of the engine, on both kernels."""
+
+import math
+from dataclasses import astuple, replace
+
+import numpy as np
+import pytest
+
+from rtraim import Config, ConfigError
+from rtraim.config import engine_settings
+from rtraim.integrity.engine import Engine
+from rtraim.integrity.fault_modes import Prior, list_fault_modes
+from rtraim.integrity.kernel import select_kernel
+from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_INT_M2
+from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
+from tools.compare_kernels import compare, random_settings
+from tools.skies import nominal_sky, wild_sky
+
+AIRBORNE = Config(environment="airborne")
+RNP = engine_settings(AIRBORNE)
+
+
+def skies(count):
+    random = np.random.default_rng(5)
+    return [nominal_sky(random, AIRBORNE) for _ in range(count)]
+
+
+def test_the_kernels_agree(c_kernel):
+    outcomes = compare(skies=1500, seed=2)
+    assert not outcomes["disagree"]
+    assert (
+        min(outcomes[key] for key in ("agree", "agree, with a nearly singular subset", "agree that there is no level"))
+        > 50
+    )
+
+
+@pytest.mark.parametrize("method", HplMethod)
+def test_a_quarter_turn_of_the_sky_changes_nothing(method, kernel):
+    engine = Engine(replace(RNP, hpl=method, exclusion=Exclusion.NONE), kernel)
+    for rows, priors in skies(10):
+        turned = rows.copy()
+        turned[:, 0], turned[:, 1] = rows[:, 1], -rows[:, 0]
+        assert astuple(engine.levels(turned, priors)) == pytest.approx(astuple(engine.levels(rows, priors)), abs=0.0015)
+
+
+def test_the_order_of_satellites_matters_only_through_ties(kernel):
+    """Ties decide which pairs of satellites are listed, so each mode is renumbered along with the sky."""
+    engine, random = Engine(replace(RNP, exclusion=Exclusion.NONE), kernel), np.random.default_rng(1)
+    for rows, priors in skies(10):
+        order = np.lexsort((random.random(len(rows)), rows[:, CLOCK]))
+        model = engine.fault_model(priors)
+        moved = model.modes().copy()
+        moved["removed"] = [
+            sum(1 << new for new, old in enumerate(order) if mask >> int(old) & 1) for mask in moved["removed"].tolist()
+        ]
+        before = engine.all_in_view(rows, model)
+        after = kernel.evaluate(rows[order], 0, moved, model.p_unlisted, 1.0, engine.settings)
+        assert math.isfinite(before.hpl_m)
+        assert after[1:4] == pytest.approx(before[1:4], abs=0.0011)
+
+
+def test_no_input_gives_nan_and_none_is_changed(kernel):
+    for seed in range(250):
+        random = np.random.default_rng(seed)
+        (rows, priors), engine = wild_sky(random), Engine(random_settings(random), kernel)
+        if seed % 2:
+            rows[random.integers(len(rows)), random.integers(CLOCK)] = random.choice([np.nan, np.inf, -1, 0, 1e300])
+        before, model = rows.copy(), engine.fault_model(priors)
+        modes_before = model.modes().copy()
+        found = engine.all_in_view(rows, model)
+        assert found is None or not np.isnan([*found.fit, *found[1:]]).any()
+        assert np.array_equal(rows, before, equal_nan=True) and np.array_equal(model.modes(), modes_before)
+
+
+@pytest.mark.parametrize("column", [0, VAR_INT_M2, RESIDUAL_M])
+def test_a_nan_gives_no_solution(column, kernel):
+    ((rows, priors),) = skies(1)
+    rows[3, column] = np.nan
+    assert astuple(Engine(RNP, kernel).levels(rows, priors)) == (math.inf,) * 4
+
+
+def test_floors_only_hide_what_is_below_them(c_kernel):
+    """This is what the screen in the C kernel must not get wrong."""
+    hidden = 0
+    for seed in range(400):
+        random = np.random.default_rng(seed)
+        rows, priors = wild_sky(random) if seed % 2 else nominal_sky(random, AIRBORNE)
+        engine = Engine(replace(random_settings(random), exclusion=Exclusion.SATELLITES), c_kernel)
+        exact = engine.worst_levels(rows[None], priors)
+        floors = np.round(np.minimum(exact, 1e5) * random.choice([0.9, 1.01, 1.5, 4], 4), 3)
+        assert engine.worst_levels(rows[None], priors, floors) == pytest.approx(
+            np.maximum(exact, floors), abs=0.0011
+        ), seed
+        hidden += (floors > exact).all()
+    assert hidden > 30
+
+
+@pytest.mark.parametrize("iterations", [1, 2, 5])
+def test_a_capped_solver_errs_upward_and_says_so(iterations, kernel):
+    free, capped = Engine(RNP, kernel), Engine(replace(RNP, max_solver_iterations=iterations), kernel)
+    for rows, priors in skies(8):
+        exact, rough = (engine.all_in_view(rows, engine.fault_model(priors)) for engine in (free, capped))
+        assert exact.hpl_m <= rough.hpl_m < math.inf and exact.vpl_m <= rough.vpl_m
+        assert not exact.solver_capped
+        assert rough.solver_capped or rough[1:3] == exact[1:3]
+
+
+def test_when_needed_keeps_least_squares_within_limits_and_else_does_better(kernel):
+    def levels(estimator, hal_m):
+        settings = replace(RNP, estimator=estimator, exclusion=Exclusion.NONE, limits=replace(RNP.limits, hal_m=hal_m))
+        return np.array([Engine(settings, kernel).levels(*sky).hpl_m for sky in skies(6)])
+
+    plain_m = levels(Estimator.LEAST_SQUARES, 185)
+    assert (levels(Estimator.WHEN_NEEDED, 185) == plain_m).all()
+    searched_m = levels(Estimator.WHEN_NEEDED, 1)
+    assert (searched_m <= plain_m).all() and (searched_m < plain_m - 0.5).any()
+
+
+@pytest.mark.parametrize("order", ModeOrder)
+@pytest.mark.parametrize("cap", [5, 40, 4096])
+def test_listed_and_unlisted_faults_add_up(order, cap):
+    priors = tuple(Prior(name, 1e-5, 1, 1e-4, 2) for name in "AAAAABBBBBCCCCDDDDEEE")  # any number of constellations
+    listed = list_fault_modes(priors, replace(RNP, mode_order=order, max_fault_modes=cap))
+    any_fault = 1 - (1 - 2e-5) ** 21 * (1 - 1.5e-4) ** 5
+    assert listed.modes["prior_exposure"].sum() + listed.p_unlisted == pytest.approx(any_fault, abs=1e-14)
+    assert len(set(listed.modes["removed"])) == len(listed.modes) <= cap
+    assert listed.shed == (cap < 4096)
+    assert listed.shed or listed.p_unlisted <= RNP.budget.p_thres
+
+
+def test_the_environment_chooses_the_kernel(monkeypatch):
+    monkeypatch.setenv("RTRAIM_KERNEL", "NumPy")
+    assert select_kernel().name == "numpy"
+    monkeypatch.setenv("RTRAIM_KERNEL", "rust")
+    with pytest.raises(ConfigError, match="RTRAIM_KERNEL"):
+        select_kernel()
+
+
+def test_the_binding_refuses_arrays_of_the_wrong_size(c_kernel):
+    with pytest.raises(ValueError, match="sky"):
+        c_kernel.fit(np.zeros((65, 9)), 0)
+    with pytest.raises(ValueError, match="skies"):
+        c_kernel.worst_levels(np.zeros(100), Engine(RNP).fault_model(skies(1)[0].priors), RNP, np.zeros((3, 4)))

@@ -1,0 +1,102 @@
+"""No support message has been seen on air, so these are built from the same layouts that the decoder follows."""
+
+import pytest
+
+from rtraim.gnss.time import WEEK_S
+from rtraim.navigation.bits import crc_24q, crc_32q
+from rtraim.navigation.ism import decode_galileo_ism, decode_gps_ism
+from rtraim.simulation.encoding import cnav_words, inav_words, sfrbx_frame
+from tests.support.logs import monitor, simulate, stream
+
+
+def packed(*fields):
+    bits = 0
+    for value, length in fields:
+        bits = bits << length | value
+    return bits
+
+
+def word_22(constellation=1, service=2, half_hours=70, validity=3):
+    mask = 0b0110 << 28  # E02 and E03
+    head = [(22, 6), (constellation, 3), (service, 3), (2408 - 1024, 12), (half_hours, 9), (0, 1), (mask, 32)]
+    bits = packed(*head, (11, 4), (8, 4), (7, 4), (7, 4), (5, 4), (validity, 4), (0, 6))
+    return bits << 32 | crc_32q(bits)
+
+
+def type_40(service=2, r_sat=7, four_hours=8):
+    head = [
+        (4, 4),
+        (2408, 13),
+        (four_hours, 6),
+        (5, 4),
+        (3, 4),
+        (2, 4),
+        (r_sat, 4),
+        (3, 4),
+        (4, 4),
+        (2, 4),
+        (service, 3),
+    ]
+    bits = packed(*head, (1 << 58, 63), (0, 87))  # G05
+    return (bits << 32 | crc_32q(bits)) << 2
+
+
+def on_air(*messages):
+    values = {"prn": 9, "sqrt_a": 0, "omega_dot": 0}
+    return b"".join(
+        sfrbx_frame("E09", 1, inav_words(bits))
+        if bits >> 128 == 0
+        else sfrbx_frame("G09", 4, cnav_words(40, values, bits))
+        for bits in messages
+    ) + stream(simulate(2))
+
+
+def row(report, satellite):
+    index = report.used.index(satellite)
+    return report.solution.sky.rows[index], report.solution.sky.priors[index]
+
+
+def test_crc_check_values():
+    """From the catalogue of CRC algorithms: CRC-24/LTE-A and CRC-32/AIXM."""
+    assert (crc_24q(int.from_bytes(b"123456789")), crc_32q(int.from_bytes(b"123456789"))) == (0xCDE703, 0x3010BF7F)
+
+
+def test_galileo():
+    message = decode_galileo_ism(word_22())
+    assert message.satellites == ("E02", "E03")
+    assert (message.start_s, message.end_s - message.start_s) == (2408 * WEEK_S + 126_000, 4 * 3600)
+    assert message.values == {"p_const": 1e-4, "p_sat": 1e-5, "sigma_ura_m": 3, "sigma_ure_m": 2, "b_nom_m": 0.5}
+    assert not any(map(decode_galileo_ism, (word_22() ^ 1 << 40, word_22(constellation=0), word_22(service=1))))
+
+
+def test_gps():
+    message = decode_gps_ism(type_40())
+    assert (message.satellites, message.horizontal, message.vertical) == (("G05",), True, False)
+    assert message.values == pytest.approx(
+        {"p_sat": 6.32e-5, "mfd_sat_h": 2, "p_const": 3.16e-8, "mfd_const_h": 1, "b_nom_m": 0.3}
+    )
+    assert not any(map(decode_gps_ism, (type_40() ^ 1 << 100, type_40(r_sat=12))))
+
+
+def test_shown_but_applied_only_on_request():
+    plain, shown = monitor(simulate(2))[-1], monitor(on_air(word_22(), type_40()))[-1]
+    assert shown.notes == ("ism_received",) and shown.hpl_m == plain.hpl_m
+    applied = monitor(on_air(word_22(), type_40()), apply_ism=True)[-1]
+    assert "ism_applied" in applied.notes
+    assert row(applied, "E02")[0][3] == pytest.approx(row(plain, "E02")[0][3] - 36 + 9)
+    assert row(applied, "E01")[0][3] == pytest.approx(row(plain, "E01")[0][3])
+    assert row(applied, "G05")[0][5] == pytest.approx(0.3 + 0.1 * 2.4) and row(applied, "G05")[1].mfd_sat_h == 2
+
+
+@pytest.mark.parametrize(
+    ("messages", "config"),
+    [
+        ([word_22(half_hours=80)], {}),  # not yet
+        ([word_22(half_hours=60, validity=0)], {}),  # no longer
+        ([type_40(service=1)], {}),  # not for safety of life
+        ([type_40(), word_22()], {"operation": "lpv200"}),  # horizontal only
+        ([type_40(four_hours=7), type_40(service=0)], {}),  # voided
+    ],
+)
+def test_not_applied_out_of_its_scope(messages, config):
+    assert monitor(on_air(*messages), apply_ism=True, **config)[-1].notes == ("ism_received",)
