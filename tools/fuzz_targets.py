@@ -66,8 +66,8 @@ def _with_good_checks(frame: Frame) -> bytes:
     bits = int.from_bytes(b"".join(word.to_bytes(4) for word in words))
     if subframe.signal_id == 0:
         words = [word & ~63 | lnav.parity(word) for word in words]
-    elif subframe.satellite[0] == "E" and subframe.signal_id != 3:
-        words = inav_words((bits >> 142) % 2**112 << 16 | bits >> 110 & 0xFFFF)
+    elif subframe.satellite[0] == "E" and len(words) == 9:
+        words = inav_words((bits >> 174) % 2**112 << 16 | bits >> 142 & 0xFFFF)
     else:
         spare = 20 if subframe.satellite[0] == "G" else 18
         bits = ((bits >> spare + 24) << 24 | crc_24q(bits >> spare + 24)) << spare

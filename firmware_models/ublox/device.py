@@ -25,6 +25,7 @@ class Device:
     def __init__(self, firmware: Firmware, path: Path, baud: int | None = None, buffer_bytes: int = 16_384) -> None:
         self.firmware, self.path, self.baud = firmware, path, baud or firmware.model.factory_baud
         self.stalled = False  # epochs go by unsent
+        self.chatter_bytes = 0  # of other messages in each epoch, which load the line
         self.corruption = 0.0  # the chance that a byte is changed
         self._buffer_bytes, self._outgoing = buffer_bytes, bytearray()
         self._ends: tuple[int, int] | None = None
@@ -69,7 +70,7 @@ class Device:
                     sent_until_s = now_s
                 while due_s <= now_s:
                     due_s += 1 / self.firmware.rate_hz
-                    for message in self.firmware.next_epoch():
+                    for message in [*self.firmware.next_epoch(), bytes(self.chatter_bytes)]:
                         if self._ends and not self.stalled:  # a full buffer cuts a message short
                             self._outgoing += message[: max(0, self._buffer_bytes - len(self._outgoing))]
                 if self._ends:

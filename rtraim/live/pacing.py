@@ -10,7 +10,29 @@ from rtraim.report import Reason, Report, withdrawn
 
 MAX_LAG_S = 1.0
 _MIN_SILENCE_S, _SILENCE_PERIODS, _SILENCE_REPEAT_S = 2.0, 2, 1.0
+_BITS_PER_BYTE, _FULL_LOAD, _READ_JITTER_S = 10, 0.95, 0.1
 _CLOCK_DRIFT = 200e-6  # the most that the host's clock is taken to gain on GPS time
+
+
+class _Line:
+    """Tells from the bytes and the baud rate for how long a UART has had no rest."""
+
+    def __init__(self) -> None:
+        self.has_rested = False
+        self._busy_since_s: float | None = None
+        self._sending_s = 0.0
+
+    def busy_s(self, size: int, arrived_s: float, baud: int) -> float:
+        chunk_s = _BITS_PER_BYTE * size / baud
+        self._sending_s += chunk_s
+        if self._busy_since_s is not None:
+            busy_s = arrived_s - self._busy_since_s
+            # Far more than fits means that the baud rate is only nominal, as on a virtual port.
+            if _FULL_LOAD * busy_s - _READ_JITTER_S <= self._sending_s <= busy_s / _FULL_LOAD + MAX_LAG_S / 2:
+                return busy_s
+            self.has_rested = True
+        self._busy_since_s, self._sending_s = arrived_s, 0.0
+        return 0.0
 
 
 class Pacer:
@@ -19,13 +41,19 @@ class Pacer:
         self.lag_s = self.worst_lag_s = 0.0
         self.last_epoch_s = clock()
         self._period_s = 1.0
+        self._line = _Line()
         self._time_s: float | None = None
         self._least_delay_s = math.inf
         self._silent_from_s = self._speak_at_s = self.last_epoch_s + _MIN_SILENCE_S
 
-    def on_bytes(self, chunk: bytes, arrived_s: float) -> Iterator[Report]:
+    def on_bytes(self, chunk: bytes, arrived_s: float, baud: int | None = None) -> Iterator[Report]:
+        """`baud` is given only for a UART."""
+        busy_s = self._line.busy_s(len(chunk), arrived_s, baud) if baud else 0.0
         for epoch, is_newest in self._monitor.stream.epochs(chunk):
             self._time_arrival(epoch, arrived_s)
+            if not self._line.has_rested:  # a queue that has never been seen empty may hide any lag
+                self.lag_s = max(self.lag_s, busy_s)
+            self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
             skip = Reason.BACKLOG if not is_newest else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
             report = self._monitor.process(epoch, skip)
             taken_s = self._clock() - arrived_s
@@ -42,7 +70,7 @@ class Pacer:
 
     def forget_lag(self) -> None:
         """For a port that has been opened anew: nothing old waits in it, and its delay may differ."""
-        self._least_delay_s = math.inf
+        self._least_delay_s, self._line = math.inf, _Line()
 
     def is_silent(self) -> bool:
         return self._clock() >= self._silent_from_s
@@ -60,6 +88,5 @@ class Pacer:
         delay_s = arrived_s - (time_s or 0.0)
         self._least_delay_s = min(delay_s, self._least_delay_s + _CLOCK_DRIFT * (arrived_s - self.last_epoch_s))
         self.lag_s = delay_s - self._least_delay_s
-        self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
         self._time_s, self.last_epoch_s = time_s, arrived_s
         self._silent_from_s = self._speak_at_s = arrived_s + max(_MIN_SILENCE_S, _SILENCE_PERIODS * self._period_s)

@@ -38,7 +38,7 @@ def run_session(
                 if link.connections != connections:
                     connections = link.connections
                     pacer.forget_lag()
-                for report in pacer.on_bytes(*arrival):
+                for report in pacer.on_bytes(*arrival, link.line_baud):
                     send(report)
                     advisor.see(report, arrival.time_s)
                 record(arrival.data)

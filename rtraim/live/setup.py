@@ -58,15 +58,13 @@ class Configurator:
     def run(self) -> None:
         receiver = self._identify()
         name = receiver.model if receiver else "the receiver"
+        if receiver and self._port.is_uart and self._port.baud < FULL_SKY_BAUD:
+            self._say(f"{self._port.baud} baud cannot carry a full sky's raw data; set the receiver to 115200 or more")
         methods = [self._by_valset, self._by_message_rate]
         if receiver and not receiver.takes_valset:
             methods.reverse()
         if any(method() for method in methods):
             self._say(f"{name}: raw measurements are on")
-            if self._port.is_uart and self._port.baud < FULL_SKY_BAUD:
-                self._say(
-                    f"{self._port.baud} baud cannot carry a full sky's raw data; set the receiver to 115200 or more"
-                )
         elif self._refused:
             self._say(f"{name} refuses to turn on raw output (UBX-RXM-RAWX): {_NO_RAW_OUTPUT}")
         elif receiver:

@@ -45,7 +45,7 @@ def diagnose_stream(counts: StreamCounts) -> str:
             "NEO-M8N, NEO-M9N and M10 have no raw output; a ZED-F9P has"
         )
     if counts.bytes_read:
-        return "the data is neither UBX, NMEA nor RINEX; the baud rate is probably wrong, or this is not GNSS data"
+        return "the data is neither UBX, NMEA nor RINEX; on a port, the baud rate is probably wrong: leave out --baud"
     return "no data came; check the file, or the receiver's power and wiring"
 
 

@@ -4,9 +4,9 @@ import struct
 from collections.abc import Mapping, Sequence
 
 from rtraim.gnss.orbits import Orbit
-from rtraim.gnss.time import GALILEO_WEEK_OFFSET, WEEK_S
+from rtraim.gnss.time import GALILEO_WEEK_OFFSET, WEEK_S, leap_seconds
 from rtraim.navigation import cnav, fnav, inav, lnav
-from rtraim.navigation.bits import crc_24q, take
+from rtraim.navigation.bits import Field, Layout, crc_24q, take
 from rtraim.ubx import sfrbx
 from rtraim.ubx.framing import RXM_SFRBX, encode_frame
 from rtraim.ubx.rawx import GNSS_IDS
@@ -16,6 +16,7 @@ Values = Mapping[str, float]  # under the names of the decoders' layouts; what i
 _SFRBX_VERSION = 2
 _LNAV_DUMMY_PAGE = 1 << (lnav.SIZE - 50)  # data id 1 and satellite 0, for subframes 4 and 5
 _INAV_TIME_FOLLOWS = 2 << 120
+_INAV_UTC = Layout(inav.SIZE, type=Field(0, 6), leap_s=Field(62, 8), tow_s=Field(105, 20))
 
 
 def orbit_values(orbit: Orbit, time_s: float) -> dict[str, float]:
@@ -26,6 +27,7 @@ def orbit_values(orbit: Orbit, time_s: float) -> dict[str, float]:
         "toc_s": orbit.toc_s % WEEK_S,
         "tow_s": time_s % WEEK_S,
         "week": week if orbit.satellite[0] == "G" else week - GALILEO_WEEK_OFFSET,
+        "leap_s": leap_seconds(time_s),
         "prn": number,
         "svid": number,
     }
@@ -60,6 +62,8 @@ def cnav_words(kind: int, values: Values, extra_bits: int = 0) -> list[int]:
 def inav_word(kind: int, values: Values) -> int:
     if kind in inav.WORDS:
         return inav.HEADER.encode({"type": kind}) | inav.WORDS[kind].encode(values)
+    if kind == 6:  # UTC parameters, which RTKLIB waits for
+        return _INAV_UTC.encode({**values, "type": kind})
     return _INAV_TIME_FOLLOWS | int(values["week"]) % 4096 << 20 | int(values["tow_s"])  # the spare word, type 0
 
 

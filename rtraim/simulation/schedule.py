@@ -18,7 +18,7 @@ from rtraim.simulation.space import Space
 
 LONGEST_CYCLE_S = 50  # F/NAV's; every message repeats within it
 # By the second of the 30 s subframe at which a word ends. The others are sent as spare words.
-_E1_WORDS = {3: 2, 5: 4, 23: 1, 25: 3, 27: 5}
+_E1_WORDS = {3: 2, 5: 4, 7: 6, 23: 1, 25: 3, 27: 5}
 _E5B_WORDS = {2: 1, 4: 3, 6: 5, 22: 2, 24: 4}
 _CNAV_TYPES = (10, 11, 30)
 _NOMINAL_SISA = 107
@@ -76,7 +76,7 @@ class Schedule:
             "bgd_e5b_s": delays_s[Signal.E1],
             "bgd_e5a_s": delays_s[Signal.E1] - later_s,
         }
-        if sends_inav:
-            yield 1 if on_e1 else 5, inav_words(inav_word(kind, values))
+        if sends_inav:  # in nine words, as older firmware sends it and as older RTKLIB needs it
+            yield 1 if on_e1 else 5, [*inav_words(inav_word(kind, values)), 0]
         if sends_fnav:
             yield 3, fnav_words((second // 10 - 1) % 5 + 1, values | {"af0": orbit.af0 - later_s})

@@ -104,7 +104,7 @@ def test_inav_pages_in_every_form(signal_id, ninth):
     def rewritten(frame):
         subframe = decode_sfrbx(frame.payload) if frame.kind == RXM_SFRBX else None
         if subframe and subframe.satellite[0] == "E":
-            return sfrbx_frame(subframe.satellite, signal_id, subframe.words + ninth)
+            return sfrbx_frame(subframe.satellite, signal_id, subframe.words[:8] + ninth)
         return encode_frame(*frame)
 
     assert monitor(b"".join(map(rewritten, Framer().feed(stream(EPOCHS))))) == CLEAN

@@ -1,0 +1,102 @@
+"""The rules about time, on a clock that the test moves."""
+
+import pytest
+
+from rtraim.live.pacing import Pacer
+from rtraim.monitor import Pipeline
+from rtraim.simulation.faults import parse_fault
+from tests.support.logs import monitor, simulate, stream
+
+EPOCHS = simulate(30)
+
+
+class Bench:
+    def __init__(self):
+        self.now_s = 1000.0
+        self.pacer = Pacer(Pipeline(), budget_s=0.020, clock=lambda: self.now_s)
+
+    def feed(self, epochs, at_s, taking_s=0.001):
+        self.now_s = 1000 + at_s + taking_s
+        return list(self.pacer.on_bytes(stream(epochs), 1000 + at_s))
+
+    def silences(self, from_s, to_s):
+        spoken = []
+        for tenth in range(round(10 * from_s), round(10 * to_s)):
+            self.now_s = 1000 + tenth / 10 + 1e-6
+            if report := self.pacer.on_silence():
+                assert (report.status, report.reasons, report.utc, report.hal_m) == (
+                    "unavailable",
+                    ("no_data",),
+                    None,
+                    185,
+                )
+                spoken.append(tenth / 10)
+        return spoken
+
+
+def test_in_time_it_equals_a_replay():
+    bench = Bench()
+    reports = [bench.feed([epoch], second, 0.019)[0] for second, epoch in enumerate(EPOCHS)]
+    assert reports == monitor(EPOCHS) and reports[-1].compute_ms == pytest.approx(19)
+
+
+def test_a_late_result_is_not_safe_and_the_next_is():
+    bench = Bench()
+    (late,), (prompt,) = bench.feed(EPOCHS[:1], 0, 0.021), bench.feed(EPOCHS[1:2], 1)
+    assert (late.status, late.reasons, late.hpl_m, prompt.status) == ("unavailable", ("deadline_missed",), None, "safe")
+
+
+def test_a_late_alert_stays_an_alert():
+    epochs = simulate(1, faults=(parse_fault("G05:step=200"), parse_fault("G09:step=300")))
+    (late,) = Bench().feed(epochs, 0, 0.5)
+    assert (late.status, late.reasons) == ("alert", ("fault_not_excluded", "deadline_missed"))
+
+
+def test_a_backlog_is_skipped_but_its_data_is_kept():
+    bench = Bench()
+    *skipped, newest = bench.feed(EPOCHS, 29)
+    assert {report.reasons for report in skipped} == {("backlog",)} and len(skipped) == 29
+    assert (newest.status, newest.hpl_m) == ("safe", pytest.approx(monitor(EPOCHS)[-1].hpl_m, abs=0.002))
+
+
+def test_epochs_that_come_ever_later_go_stale_until_they_catch_up():
+    bench = Bench()
+    reports = [bench.feed([epoch], 1.3 * second)[0] for second, epoch in enumerate(EPOCHS[:8])]
+    assert [report.reasons for report in reports] == [()] * 4 + [("stale_data",)] * 4
+    assert bench.pacer.lag_s == pytest.approx(2.1, abs=0.01)
+    assert bench.feed(EPOCHS[10:11], 10.1)[0].status == "safe"
+
+
+def test_a_host_clock_that_runs_fast_is_no_lag():
+    bench = Bench()
+    for index, epoch in enumerate(simulate(20_000, rate_hz=0.01, hot_start=False)[::20]):
+        bench.feed([epoch], 2000 * index * 1.0001)
+    assert bench.pacer.worst_lag_s == 0
+
+
+def test_silence_speaks_after_two_seconds_and_then_each_second():
+    bench = Bench()
+    assert bench.silences(0, 4.5) == [2, 3, 4]
+    bench.feed(EPOCHS[:1], 4.5)
+    assert bench.silences(4.6, 9) == [6.5, 7.5, 8.5]
+
+
+def test_a_slow_receiver_gets_two_of_its_periods():
+    bench = Bench()
+    for index, epoch in enumerate(EPOCHS[::3]):
+        bench.feed([epoch], 3 * index)
+    assert bench.silences(27, 34.5) == [33, 34]
+
+
+@pytest.mark.parametrize(("load", "stale"), [(1.0, True), (0.7, False), (3.0, False)], ids=["full", "spare", "virtual"])
+def test_a_line_that_was_full_from_the_start_cannot_be_trusted(load, stale):
+    """The receiver drops what does not fit, so the lag is steady and the time tags cannot show it."""
+    bench, reports = Bench(), []
+    bench.pacer._monitor.feed(EPOCHS[0].pages)
+    for second, epoch in enumerate(EPOCHS[:6]):
+        data = epoch.rawx.rjust(round(3840 * load), b"\0")
+        for tenth in range(10):
+            bench.now_s = 1000 + second + tenth / 10
+            chunk = data[tenth * len(data) // 10 : (tenth + 1) * len(data) // 10]
+            reports += bench.pacer.on_bytes(chunk, bench.now_s, baud=38_400)
+    assert {report.reasons for report in reports[1:]} == {("stale_data",) if stale else ()}
