@@ -13,6 +13,7 @@ try:
     from matplotlib import dates
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure, SubFigure
+    from matplotlib.ticker import MaxNLocator
 except ImportError:
     raise ConfigError('plots need matplotlib; in the rtraim folder, run pip install ".[plot]"') from None
 
@@ -44,6 +45,10 @@ def tidy(axes: Axes, label: str) -> None:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
 
 
+def count_axis(axes: Axes) -> None:
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+
+
 def date_axis(axes: Axes) -> None:
     locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
@@ -61,6 +66,7 @@ __all__ = [
     "Figure",
     "SubFigure",
     "as_dates",
+    "count_axis",
     "date_axis",
     "image_bytes",
     "new_figure",

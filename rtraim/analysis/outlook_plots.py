@@ -16,6 +16,7 @@ from rtraim.analysis.figures import (
     Figure,
     SubFigure,
     as_dates,
+    count_axis,
     date_axis,
     new_figure,
     tidy,
@@ -26,6 +27,9 @@ from rtraim.integrity.settings import Limits
 
 _AVAILABILITY_STEPS = (0, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995, 0.999)
 _LEVEL_STEPS = (0, 0.2, 0.35, 0.5, 0.7, 0.85, 1, 1.5)  # as fractions of the limit
+# Blue meets the requirement and orange does not.
+_AVAILABILITY_COLOURS = ("#a63603", "#d94801", "#f16913", "#fd8d3c", "#fdae6b", "#fdd0a2", "#feedde", "#9ecae1")
+_LEVEL_COLOURS = ("#3182bd", "#559ecf", "#7db8da", "#9ecae1", "#c6dbef", "#e4eff9", "#fdae6b", "#d94801")
 
 
 def prediction_plot(prediction: Prediction) -> Figure:
@@ -44,6 +48,7 @@ def prediction_plot(prediction: Prediction) -> Figure:
         axes.set_ylim(0, min(axes.get_ylim()[1], 4 * limit_m))
         tidy(axes, f"{name} (m)")
     rows[2].plot(when, prediction.satellites, color=GREY, drawstyle="steps-post")
+    count_axis(rows[2])
     tidy(rows[2], "satellites")
     date_axis(rows[2])
     return figure
@@ -58,14 +63,14 @@ def coverage_maps(coverage: Coverage, limits: Limits) -> Figure:
 def draw_coverage(figure: Figure | SubFigure, coverage: Coverage, limits: Limits) -> None:
     upper, lower = figure.subplots(2, 1)
     labels = [f"{100 * step:g} %" for step in _AVAILABILITY_STEPS]
-    _map(figure, upper, coverage, coverage.availability, _AVAILABILITY_STEPS, labels, "viridis")
+    _map(figure, upper, coverage, coverage.availability, _AVAILABILITY_STEPS, labels, _AVAILABILITY_COLOURS)
     upper.set_title(f"Availability: {coverage.percent:.2f} % of the Earth has 99.9 %")
     vertical = math.isfinite(limits.val_m)
     name, levels_m, limit_m = (
         ("VPL", coverage.vpl_m, limits.val_m) if vertical else ("HPL", coverage.hpl_m, limits.hal_m)
     )
     steps_m = tuple(limit_m * step for step in _LEVEL_STEPS)
-    _map(figure, lower, coverage, levels_m, steps_m, [f"{step_m:.0f} m" for step_m in steps_m], "viridis_r")
+    _map(figure, lower, coverage, levels_m, steps_m, [f"{step_m:.0f} m" for step_m in steps_m], _LEVEL_COLOURS)
     lower.set_title(f"{name} not exceeded 99.9 % of the time; the limit is {limit_m:g} m")
 
 
@@ -76,14 +81,14 @@ def _map(
     values: Floats,
     steps: tuple[float, ...],
     labels: list[str],
-    colours: str,
+    colours: tuple[str, ...],
 ) -> None:
-    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
 
     lat_deg, lon_deg = coverage.survey.axes_deg
     classes = (np.searchsorted(steps, values, side="right") - 1).reshape(len(lat_deg), len(lon_deg))
     classes, lon_deg = np.column_stack([classes, classes[:, 0]]), np.append(lon_deg, 180)  # close the seam
-    palette = colormaps[colours].resampled(len(steps))
+    palette = ListedColormap(colours)
     mesh = axes.pcolormesh(lon_deg, lat_deg, classes + 0.5, cmap=palette, vmin=0, vmax=len(steps), shading="nearest")
     figure.colorbar(mesh, shrink=0.85).set_ticks(range(len(steps)), labels=labels)
     for line in json.loads(resources.files(__package__).joinpath("coastlines.json").read_text())["lines"]:

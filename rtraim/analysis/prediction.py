@@ -71,7 +71,9 @@ def predict(config: Config, almanac: Almanac, track: Track) -> Prediction:
 
 def _outlook(times_s: Floats, levels: Floats, limits: Limits) -> Outlook:
     available = within_limits(levels, limits)
-    edges = np.flatnonzero(np.diff(np.concatenate([[True], available, [True]]))).reshape(-1, 2)
+    clear = np.concatenate([[True], available, [True]])
+    clear[2:-2] &= available[:-2] | available[2:]  # one good step between two outages is no window
+    edges = np.flatnonzero(np.diff(clear)).reshape(-1, 2)
     last = len(times_s) - 1
     outages = [Outage(float(times_s[max(0, first - 1)]), float(times_s[min(last, after)])) for first, after in edges]
     return Outlook(levels, available, outages)

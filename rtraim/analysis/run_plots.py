@@ -2,7 +2,20 @@
 
 import numpy as np
 
-from rtraim.analysis.figures import BLUE, GREEN, GREY, ORANGE, RED, Axes, Figure, as_dates, date_axis, new_figure, tidy
+from rtraim.analysis.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Axes,
+    Figure,
+    as_dates,
+    count_axis,
+    date_axis,
+    new_figure,
+    tidy,
+)
 from rtraim.analysis.run import Run
 from rtraim.gnss.almanac import Floats
 from rtraim.report import Status
@@ -44,6 +57,7 @@ def timeline(run: Run, errors_m: Floats | None) -> Figure:
         ("excluded", "excluded", RED),
     ):
         rows[4].plot(when, columns[key], color=colour, drawstyle="steps-post", label=label)
+    count_axis(rows[4])
     tidy(rows[4], "satellites")
     rows[5].plot(when, columns["compute_ms"], color=BLUE, linewidth=0.6)
     rows[5].set_ylim(bottom=0)
@@ -106,7 +120,8 @@ def _stanford(figure: Figure, axes: Axes, errors_m: Floats, levels_m: Floats, li
         axes.axhline(limit_m, linestyle="--", color=GREY, linewidth=1)
         axes.vlines(limit_m, _SMALLEST_M, limit_m, linestyle="--", color=GREY, linewidth=1)
         labels[0.03, 0.92] = f"over the limit: {(~in_service).sum()}"
-        labels[0.78, 0.3] = f"hazardous\n{(in_service & (errors_m > limit_m)).sum()}"
+        hazardous = f"hazardous: {(in_service & (errors_m > limit_m)).sum()}"
+        axes.text(0.98, 0.04, hazardous, transform=axes.transAxes, fontsize="small", ha="right", rotation=90)
     for (x, y), text in labels.items():
         axes.text(x, y, text, transform=axes.transAxes, fontsize="small")
     axes.set(xscale="log", yscale="log", xlim=(_SMALLEST_M, top_m), ylim=(_SMALLEST_M, top_m), aspect="equal")

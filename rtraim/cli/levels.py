@@ -24,7 +24,7 @@ def levels(
     ],
     methods: MethodOptions,
     worst_exclusion: Annotated[
-        bool, option(None, "Give the largest over the case's exclusion options.", "--worst-exclusion")
+        bool, option("Give the largest over the case's exclusion options.", "--worst-exclusion")
     ] = False,
 ) -> None:
     """Compute levels from geometry. Each case brings its own constants."""

@@ -33,13 +33,13 @@ def monitor(
     ] = None,
     baud: Annotated[
         int | None,
-        option(None, "The port's speed.", metavar="BAUD", min=300, max=4_000_000, show_default="found by listening"),
+        option("The port's speed.", metavar="BAUD", min=300, max=4_000_000, show_default="found by listening"),
     ] = None,
-    configure: Annotated[bool, option(None, "Turn on the receiver's raw output, in RAM only.", "--configure")] = False,
-    record: Annotated[Path | None, option(None, "Keep the raw bytes in a new file.", metavar="FILE")] = None,
+    configure: Annotated[bool, option("Turn on the receiver's raw output, in RAM only.", "--configure")] = False,
+    record: Annotated[Path | None, option("Keep the raw bytes in a new file.", metavar="FILE")] = None,
     nav: NavigationFiles = None,
     budget_ms: Annotated[
-        float, option("Compute budget", "A result later than this is not safe.", metavar="MS", show_default=True)
+        float, option("A result later than this is not safe.", metavar="MS", show_default=True)
     ] = 20.0,
 ) -> None:
     """Monitor a live receiver, until stopped."""

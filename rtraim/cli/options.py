@@ -22,16 +22,16 @@ _Value = TypeVar("_Value")
 _DEFAULTS = Config()
 
 
-def option(panel: str | None, text: str, *flags: str, **more: Any) -> Any:
-    return typer.Option(*flags, help=text, rich_help_panel=panel, **{"show_default": False, **more})
+def option(text: str, *flags: str, **more: Any) -> Any:
+    return typer.Option(*flags, help=text, **{"show_default": False, **more})
 
 
 def _choice(text: str, kind: Iterable[str], default: str) -> Any:
-    return option("Integrity", f"{text}: {', '.join(kind)}.", metavar="NAME", show_default=default)
+    return option(f"{text}: {', '.join(kind)}.", metavar="NAME", show_default=default)
 
 
 def _cap(text: str, key: str) -> Any:
-    return option("Compute budget", text, metavar="N", show_default=str(getattr(_DEFAULTS, key)))
+    return option(text, metavar="N", show_default=str(getattr(_DEFAULTS, key)))
 
 
 def parsed(flag: str, parse: Callable[[str], _Value], text: str) -> _Value:
@@ -44,20 +44,15 @@ def parsed(flag: str, parse: Callable[[str], _Value], text: str) -> _Value:
 @dataclass(frozen=True)
 class MethodOptions:
     config: Annotated[
-        Path | None, option(None, "A TOML file of options.", metavar="FILE", is_eager=True, callback=use_config_file)
+        Path | None, option("A TOML file of options.", metavar="FILE", is_eager=True, callback=use_config_file)
     ] = None
     operation: Annotated[str | None, _choice("Limits and risk budgets", Operation, "rnp0.1")] = None
-    hal_m: Annotated[float | None, option("Integrity", "Horizontal alert limit.", "--hal", metavar="METRES")] = None
-    val_m: Annotated[float | None, option("Integrity", "Vertical alert limit.", "--val", metavar="METRES")] = None
+    hal_m: Annotated[float | None, option("Horizontal alert limit.", "--hal", metavar="METRES")] = None
+    val_m: Annotated[float | None, option("Vertical alert limit.", "--val", metavar="METRES")] = None
     hpl: Annotated[str | None, _choice("HPL method", HplMethod, "direct")] = None
     exposure_bound: Annotated[
         bool | None,
-        option(
-            "Integrity",
-            "The exposure refinement.",
-            "--exposure-bound/--no-exposure-bound",
-            show_default="on for lpv200",
-        ),
+        option("The exposure refinement.", "--exposure-bound/--no-exposure-bound", show_default="on for lpv200"),
     ] = None
     estimator: Annotated[str | None, _choice("Position estimator", Estimator, "least-squares")] = None
     mode_order: Annotated[str | None, _choice("Which fault modes come first", ModeOrder, "size")] = None
@@ -67,72 +62,60 @@ class MethodOptions:
 class SkyOptions:
     isd: Annotated[
         str | None,
-        option(
-            "Integrity",
-            f"Support data: {', '.join(PRESETS)} or a TOML file.",
-            metavar="NAME|FILE",
-            show_default="default",
-        ),
+        option(f"Support data: {', '.join(PRESETS)} or a TOML file.", metavar="NAME|FILE", show_default="default"),
     ] = None
-    exclusion: Annotated[str | None, _choice("What may be excluded", Exclusion, "all; coverage follows the paper")] = (
-        None
-    )
-    environment: Annotated[str | None, _choice("Local error model", Environment, "open-sky; airborne to predict")] = (
-        None
-    )
-    error_model: Annotated[
-        list[str] | None, option("Integrity", "Change a term of the error model.", metavar="KEY=VALUE")
-    ] = None
-    mask_deg: Annotated[float | None, option("Integrity", "Elevation mask.", metavar="DEGREES", show_default="5")] = (
-        None
-    )
+    exclusion: Annotated[str | None, _choice("What may be excluded", Exclusion, "all, but not in coverage")] = None
+    environment: Annotated[str | None, _choice("Error model", Environment, "open-sky; airborne to predict")] = None
+    error_model: Annotated[list[str] | None, option("Change a term of the error model.", metavar="KEY=VALUE")] = None
+    mask_deg: Annotated[float | None, option("Elevation mask.", metavar="DEGREES", show_default="5")] = None
 
 
 @dataclass(frozen=True)
 class MonitorOptions:
     allow_unhealthy_l5: Annotated[
-        bool | None, option("Integrity", "Use GPS L5 although it is broadcast as unhealthy.", "--allow-unhealthy-l5")
+        bool | None, option("Use GPS L5 although it is broadcast as unhealthy.", "--allow-unhealthy-l5")
     ] = None
-    apply_ism: Annotated[
-        bool | None, option("Integrity", "Apply broadcast support messages (untested on air).", "--apply-ism")
-    ] = None
+    apply_ism: Annotated[bool | None, option("Apply broadcast support data (untested on air).", "--apply-ism")] = None
     hold_s: Annotated[
-        float | None,
-        option("Integrity", "How long an exclusion outlasts its fault.", metavar="SECONDS", show_default="60"),
+        float | None, option("How long an exclusion outlasts its fault.", metavar="SECONDS", show_default="60")
     ] = None
-    max_satellites: Annotated[int | None, _cap("Past this, the least helpful are dropped.", "max_satellites")] = None
-    max_fault_modes: Annotated[int | None, _cap("The rest count as not monitored.", "max_fault_modes")] = None
-    max_solver_iterations: Annotated[int | None, _cap("Then a higher level is given.", "max_solver_iterations")] = None
-    max_exclusion_trials: Annotated[int | None, _cap("Then there is an alert.", "max_exclusion_trials")] = None
-    max_position_iterations: Annotated[int | None, _cap("Then there is no position.", "max_position_iterations")] = None
+    max_satellites: Annotated[int | None, _cap("Past this cap, the least helpful are dropped.", "max_satellites")] = (
+        None
+    )
+    max_fault_modes: Annotated[int | None, _cap("Past this cap, they count as not monitored.", "max_fault_modes")] = (
+        None
+    )
+    max_solver_iterations: Annotated[int | None, _cap("At this cap, the level is higher.", "max_solver_iterations")] = (
+        None
+    )
+    max_exclusion_trials: Annotated[int | None, _cap("At this cap, there is an alert.", "max_exclusion_trials")] = None
+    max_position_iterations: Annotated[int | None, _cap("At this cap, there is no fix.", "max_position_iterations")] = (
+        None
+    )
 
 
 @dataclass(frozen=True)
 class OutputOptions:
-    jsonl: Annotated[list[str] | None, option("Output", "JSON Lines to a file or -.", metavar="DEST")] = None
-    csv: Annotated[list[str] | None, option("Output", "CSV to a file or -.", metavar="DEST")] = None
+    jsonl: Annotated[list[str] | None, option("JSON Lines to a file or -.", metavar="DEST")] = None
+    csv: Annotated[list[str] | None, option("CSV to a file or -.", metavar="DEST")] = None
     nmea: Annotated[
         list[str] | None,
-        option(
-            "Output",
-            "NMEA to a file, -, a serial device, tcp://HOST:PORT (we listen) or udp://HOST:PORT.",
-            metavar="DEST",
-        ),
+        option("NMEA to a file, -, a serial device, tcp://HOST:PORT (we listen) or udp://HOST:PORT.", metavar="DEST"),
     ] = None
     nmea_baud: Annotated[
-        int, option("Output", "For a serial NMEA device.", metavar="BAUD", min=300, max=4_000_000, show_default=True)
+        int, option("For a serial NMEA device.", metavar="BAUD", min=300, max=4_000_000, show_default=True)
     ] = 38_400
     nmea_unsafe_positions: Annotated[
-        bool, option("Output", "Fill in NMEA positions that are not safe.", "--nmea-unsafe-positions")
+        bool, option("Fill in NMEA positions that are not safe.", "--nmea-unsafe-positions")
     ] = False
     geoid_m: Annotated[
-        float, option("Output", "The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default=True)
+        float, option("The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default=True)
     ] = 0.0
 
 
-NavigationFiles = Annotated[list[Path] | None, option(None, "A RINEX navigation file.", "--nav", metavar="FILE")]
-Faults = Annotated[list[str] | None, option(None, f"Add a fault: {FAULT_HELP}.", "--inject", metavar="FAULT")]
-OutputFile = Annotated[Path, option(None, "The file to write.", "-o", "--output", metavar="FILE")]
+NavigationFiles = Annotated[list[Path] | None, option("A RINEX navigation file.", "--nav", metavar="FILE")]
+Faults = Annotated[list[str] | None, option(f"Add a fault: {FAULT_HELP}.", "--inject", metavar="FAULT")]
+OutputFile = Annotated[Path, option("The file to write.", "-o", "--output", metavar="FILE")]
 
 
 def make_config(*groups: MethodOptions | SkyOptions | MonitorOptions, **defaults: Any) -> Config:

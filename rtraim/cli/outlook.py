@@ -23,18 +23,18 @@ if TYPE_CHECKING:
 
 _KINDS = "YUMA, SEM, Galileo's XML, a RINEX navigation file or a UBX log"
 
-AsJson = Annotated[bool, option(None, "Print one JSON object.", "--json")]
+AsJson = Annotated[bool, option("Print one JSON object.", "--json")]
 
 
 @dataclass(frozen=True)
 class AlmanacOptions:
-    almanac: Annotated[
-        list[Path] | None, option("Satellites", f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24")
-    ] = None
-    gps_almanac: Annotated[Path | None, option("Satellites", "The same, for GPS alone.", metavar="FILE")] = None
-    galileo_almanac: Annotated[Path | None, option("Satellites", "The same, for Galileo alone.", metavar="FILE")] = None
+    almanac: Annotated[list[Path] | None, option(f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24")] = (
+        None
+    )
+    gps_almanac: Annotated[Path | None, option("The same, for GPS alone.", metavar="FILE")] = None
+    galileo_almanac: Annotated[Path | None, option("The same, for Galileo alone.", metavar="FILE")] = None
     without: Annotated[
-        list[str] | None, option("Satellites", "Take out a satellite, such as G05, or all of G or E.", metavar="NAME")
+        list[str] | None, option("Take out a satellite, such as G05, or all of G or E.", metavar="NAME")
     ] = None
 
     @property
@@ -46,15 +46,13 @@ def predict(
     almanacs: AlmanacOptions,
     methods: MethodOptions,
     sky: SkyOptions,
-    place: Annotated[str | None, option(None, "Where.", metavar="LAT,LON[,HEIGHT]")] = None,
-    route: Annotated[
-        Path | None, option(None, "Or a CSV file with utc, lat_deg, lon_deg, height_m.", metavar="FILE")
-    ] = None,
-    start: Annotated[str | None, option(None, "For a place: from when.", metavar="UTC", show_default="now")] = None,
-    duration: Annotated[str | None, option(None, "For a place: how long.", metavar="TIME", show_default="24h")] = None,
-    step: Annotated[str, option(None, "The time between levels.", metavar="TIME", show_default=True)] = "60s",
+    place: Annotated[str | None, option("Where.", metavar="LAT,LON[,HEIGHT]")] = None,
+    route: Annotated[Path | None, option("Or a CSV file with utc, lat_deg, lon_deg, height_m.", metavar="FILE")] = None,
+    start: Annotated[str | None, option("For a place: from when.", metavar="UTC", show_default="now")] = None,
+    duration: Annotated[str | None, option("For a place: how long.", metavar="TIME", show_default="24h")] = None,
+    step: Annotated[str, option("The time between levels.", metavar="TIME", show_default=True)] = "60s",
     as_json: AsJson = False,
-    plot: Annotated[Path | None, option(None, "Draw the levels too.", metavar="FILE.png")] = None,
+    plot: Annotated[Path | None, option("Draw the levels too.", metavar="FILE.png")] = None,
 ) -> None:
     """Predict levels and outages for a place or a route."""
     from rtraim.analysis import prediction
@@ -96,20 +94,18 @@ def coverage(
     almanacs: AlmanacOptions,
     methods: MethodOptions,
     sky: SkyOptions,
-    grid_deg: Annotated[float, option(None, "The spacing of places.", metavar="DEGREES", show_default=True)] = 10.0,
+    grid_deg: Annotated[float, option("The spacing of places.", metavar="DEGREES", show_default=True)] = 10.0,
     start: Annotated[
-        str | None, option(None, "From when.", metavar="UTC", show_default="the start of the almanac's week")
+        str | None, option("From when.", metavar="UTC", show_default="the start of the almanac's week")
     ] = None,
-    duration: Annotated[str, option(None, "How long.", metavar="TIME", show_default=True)] = "24h",
-    step: Annotated[str, option(None, "The time between epochs.", metavar="TIME", show_default=True)] = "300s",
+    duration: Annotated[str, option("How long.", metavar="TIME", show_default=True)] = "24h",
+    step: Annotated[str, option("The time between epochs.", metavar="TIME", show_default=True)] = "300s",
     as_json: AsJson = False,
-    map_file: Annotated[Path | None, option(None, "Draw the maps.", "--map", metavar="FILE.png")] = None,
-    jobs: Annotated[
-        int | None, option(None, "Processes to use.", metavar="N", show_default="one for each core")
-    ] = None,
-    scheduler: Annotated[str | None, option(None, "Use this Dask cluster instead.", metavar="ADDRESS")] = None,
+    map_file: Annotated[Path | None, option("Draw the maps.", "--map", metavar="FILE.png")] = None,
+    jobs: Annotated[int | None, option("Processes to use.", metavar="N", show_default="one for each core")] = None,
+    scheduler: Annotated[str | None, option("Use this Dask cluster instead.", metavar="ADDRESS")] = None,
 ) -> None:
-    """Find where in the world an operation is available 99.9 % of the time."""
+    """Map where an operation is available 99.9 % of the time."""
     from rtraim.analysis.coverage import Survey, survey_coverage
     from rtraim.analysis.executors import open_executor
     from rtraim.analysis.outlook_text import coverage_json

@@ -34,13 +34,13 @@ _LONGEST_PAUSE_S = 60.0  # a longer gap in a recording is skipped
 _DEMO_SPEED = 25.0
 
 Speed = Annotated[
-    float | None, option(None, "Play at this many times real time; 0 is as fast as possible.", metavar="FACTOR")
+    float | None, option("Play at this many times real time; 0 is as fast as possible.", metavar="FACTOR")
 ]
 
 
 def replay(
     files: Annotated[
-        list[str], typer.Argument(help="UBX logs or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE...")
+        list[str], typer.Argument(help="UBX logs or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE")
     ],
     methods: MethodOptions,
     sky: SkyOptions,
@@ -49,9 +49,7 @@ def replay(
     nav: NavigationFiles = None,
     speed: Speed = None,
     faults: Faults = None,
-    fail_on_alert: Annotated[
-        bool, option(None, "Exit with status 3 if there was an alert.", "--fail-on-alert")
-    ] = False,
+    fail_on_alert: Annotated[bool, option("Exit with status 3 if there was an alert.", "--fail-on-alert")] = False,
 ) -> None:
     """Run the monitor on recordings."""
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)

@@ -20,9 +20,7 @@ def report(
     output: OutputFile,
     truth: Annotated[
         str | None,
-        option(
-            None, "The true position: a point, a CSV file, or a UBX log with RTK fixes.", metavar="LAT,LON,HEIGHT|FILE"
-        ),
+        option("The true position: a point, a CSV file, or a UBX log with RTK fixes.", metavar="LAT,LON,HEIGHT|FILE"),
     ] = None,
 ) -> None:
     """Make an HTML page of a run, with plots."""

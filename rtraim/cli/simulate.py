@@ -14,16 +14,16 @@ from rtraim.sources.values import parse_duration_s, parse_place, parse_time_s
 def simulate(
     output: OutputFile,
     truth: Annotated[
-        Path | None, option(None, "Where the true positions go.", metavar="FILE", show_default="NAME.truth.csv")
+        Path | None, option("Where the true positions go.", metavar="FILE", show_default="NAME.truth.csv")
     ] = None,
-    duration: Annotated[str, option(None, "Such as 90s, 15m or 24h.", metavar="TIME", show_default=True)] = "10m",
-    rate: Annotated[float, option(None, "Epochs a second.", metavar="HZ", show_default=True)] = 1.0,
-    start: Annotated[str | None, option(None, "Date and time.", metavar="UTC", show_default="2 March 2026")] = None,
-    place: Annotated[str | None, option(None, "Where.", metavar="LAT,LON[,HEIGHT]", show_default="47,8,500")] = None,
-    velocity: Annotated[float, option(None, "Drive round a circle of 500 m radius.", metavar="M/S")] = 0.0,
-    signals: Annotated[str, option(None, f"{', '.join(SignalSet)}.", metavar="NAME", show_default=True)] = "l1-l2",
+    duration: Annotated[str, option("Such as 90s, 15m or 24h.", metavar="TIME", show_default=True)] = "10m",
+    rate: Annotated[float, option("Epochs a second.", metavar="HZ", show_default=True)] = 1.0,
+    start: Annotated[str | None, option("Date and time.", metavar="UTC", show_default="2 March 2026")] = None,
+    place: Annotated[str | None, option("Where.", metavar="LAT,LON[,HEIGHT]", show_default="47,8,500")] = None,
+    velocity: Annotated[float, option("Drive round a circle of 500 m radius.", metavar="M/S")] = 0.0,
+    signals: Annotated[str, option(f"{', '.join(SignalSet)}.", metavar="NAME", show_default=True)] = "l1-l2",
     faults: Faults = None,
-    seed: Annotated[int, option(None, "The same seed gives the same log.", metavar="N", show_default=True)] = 0,
+    seed: Annotated[int, option("The same seed gives the same log.", metavar="N", show_default=True)] = 0,
 ) -> None:
     """Write a simulated UBX log, and its truth."""
     from rtraim.simulation.receiver import SimulatedReceiver

@@ -136,7 +136,8 @@ def test_refusals_name_the_cause_and_lose_nothing(log, tmp_path, arguments, mess
 
 def test_a_configuration_file_and_flags_that_win(log, tmp_path):
     (tmp_path / "isd.toml").write_text("[gps]\nsigma_ura_m = 3")
-    text = 'Operation = "RNP0.3"\nhal = 70\nmode-order = "probability"\nisd = "isd.toml"\nexposure_bound = true\njsonl = "-"\n'
+    text = 'Operation = "RNP0.3"\nhal = 70\nmode-order = "probability"\n'
+    text += 'isd = "isd.toml"\nexposure_bound = true\njsonl = "-"\n'
     (tmp_path / "rtraim.toml").write_text(text + "baud = 9600\n[error_model]\nnoise_m = 0.6\n", encoding="utf-16")
     report = parse_lines(rtraim("replay", log, "--config", tmp_path / "rtraim.toml", "--no-exposure-bound").stdout)[-1]
     expected = {

@@ -103,12 +103,15 @@ def test_a_missing_port_an_unplug_and_a_stall(tmp_path):
 
 
 def test_a_busy_port(tmp_path):
-    with receiver(tmp_path) as device, serial.Serial(str(device.path), exclusive=True) as other:
-        with Running(device.path, *BAUD, "--configure") as run:
-            run.says(str(device.path), "busy")
-            run.next_report("no_data")
-            other.close()
-            run.next_report("safe")
+    with (
+        receiver(tmp_path) as device,
+        serial.Serial(str(device.path), exclusive=True) as other,
+        Running(device.path, *BAUD, "--configure") as run,
+    ):
+        run.says(str(device.path), "busy")
+        run.next_report("no_data")
+        other.close()
+        run.next_report("safe")
 
 
 def test_a_forbidden_port(tmp_path):

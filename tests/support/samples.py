@@ -73,7 +73,8 @@ def one_ephemeris(satellite):
 def yuma(orbits, health=0):
     return "\n".join(
         f"******** Week {o.toe_s // WEEK_S % 1024:.0f} almanac for PRN-{o.satellite[1:]} ********\n"
-        f"ID: {o.satellite[1:]}\nHealth: {health:03d}\nEccentricity: {o.e}\nTime of Applicability(s): {o.toe_s % WEEK_S}\n"
+        f"ID: {o.satellite[1:]}\nHealth: {health:03d}\nEccentricity: {o.e}\n"
+        f"Time of Applicability(s): {o.toe_s % WEEK_S}\n"
         f"Orbital Inclination(rad): {o.i0}\nRate of Right Ascen(r/s): {o.omega_dot}\nSQRT(A)  (m 1/2): {o.sqrt_a}\n"
         f"Right Ascen at Week(rad): {o.omega0}\nArgument of Perigee(rad): {o.omega}\nMean Anom(rad): {o.m0}\n"
         f"Af0(s): 0\nAf1(s/s): 0\nweek: {o.toe_s // WEEK_S % 1024:.0f}\n"
@@ -99,4 +100,5 @@ def galileo_xml(orbits):
         return f"<svAlmanac><SVID>{o.satellite[1:]}</SVID>\n{cells}</svAlmanac>\n"
 
     issued = f"<issueDate>{to_utc(orbits[0].toe_s + 86_400):%Y-%m-%dT%H:%M:%S}.0Z</issueDate>"
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n<signalData>{issued}\n{"".join(map(satellite, orbits))}</signalData>\n'
+    body = "".join(map(satellite, orbits))
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n<signalData>{issued}\n{body}</signalData>\n'
