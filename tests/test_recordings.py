@@ -40,6 +40,7 @@ def test_a_day_at_a_reference_station(data):
     assert len(reports) == 2880 and np.mean([report.status == "safe" for report in reports]) >= 0.995
     assert not any(report.excluded for report in reports) and not misleading(reports, recording.place)
     errors_m = np.array([frame.to_enu(to_ecef(Geodetic(r.lat_deg, r.lon_deg, r.height_m))) for r in reports])
+    print("mean and scatter (east, north, up):", errors_m.mean(axis=0).round(2), errors_m.std(axis=0).round(2))
     assert np.hypot(*errors_m.std(axis=0)[:2]) <= 1.1 * np.hypot(0.44, 0.56)  # RTKLIB's scatter
     assert np.abs(errors_m.mean(axis=0)).max() < 1
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 import typer
 
+from rtraim.cli.writing import tell
 from rtraim.errors import ConfigError
 from rtraim.integrity.support_data import PRESETS
 from rtraim.sources.settings_files import load_toml
@@ -40,6 +41,8 @@ def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
     if path is None:
         return None
     keys, document, defaults = config_keys(context.find_root().command), load_toml(path), {}
+    if not document:
+        tell(f"rtraim: {path} sets nothing, so the defaults apply")
     try:
         for name, value in checked_table("", document, [*keys, *_ALIASES]).items():
             key = keys[_ALIASES.get(name, name)]

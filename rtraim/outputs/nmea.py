@@ -80,12 +80,13 @@ def _integrity_sentences(report: Report, quality: FixQuality, time: str) -> list
     system = [_SYSTEM_IDS[report.excluded[0][0]], "0"] if report.excluded else ["", ""]
     levels = [_level(report.hpl_m), _level(report.vpl_m)]
     limits = [_number(report.hal_m), _number(report.val_m)]
+    status = _navigational_status(report)
     verdict = [str(len(report.excluded)), report.reasons[0] if report.reasons else ""]
     return [
         ["GNGST", time, _number(quality.residual_rms_m), *ellipse, *sigmas],
         ["GNGBS", time, *sigmas, suspect, "", *bias, *system],
-        ["GNGFA", time, *levels, *ellipse, sigmas[2], limits[0], _navigational_status(report) + "VV"],
-        [PROPRIETARY, time, report.status[0].upper(), *levels, *limits, *verdict],
+        ["GNGFA", time, *levels, *ellipse, sigmas[2], limits[0], status + "VV"],
+        [PROPRIETARY, time, status, *levels, *limits, *verdict],
     ]
 
 

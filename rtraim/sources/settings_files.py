@@ -29,6 +29,8 @@ def load_toml(path: str | Path) -> dict[str, Any]:
 def load_support_data(path: str | Path) -> SupportData:
     """Read a support-data file, for `Config(isd=...)`. docs/support-data.md has the format."""
     document = load_toml(path)
+    if not document:  # as after a failed copy, and the defaults may promise more than the lost file did
+        raise ConfigError(f'{path} holds no support data; restore it, or write base = "default" to mean the defaults')
     try:
         return support_data_from_tables(Path(path).name, document)
     except ConfigError as error:

@@ -123,6 +123,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _point(cells: dict[str, str]) -> Point:
+    if "." in cells["lat"] and (mixed := [key for key in ("tow", "height") if "," in cells.get(key, "")]):
+        raise ValueError(f"{cells[mixed[0]]!r} has a comma among decimal points; write it like 1234.5")
     if "week" in cells and "tow" in cells:
         week, tow_s = parse_number(cells["week"]), parse_number(cells["tow"])
         if int(week) not in PLAUSIBLE_WEEKS or not 0 <= tow_s <= WEEK_S:

@@ -26,9 +26,14 @@ def parse_number(text: str) -> float:
 
 def parse_angle(text: str, hemispheres: str) -> float:
     """Decimal degrees, signed or with one of two letters, such as "NS"."""
-    text = text.strip().upper().replace("°", "")
-    letter = next((end for end in (text[:1], text[-1:]) if end and end in hemispheres), "")
-    value_deg = parse_number(text.strip(letter))
+    bare = text.strip().upper().replace("°", "")
+    letter = next((end for end in (bare[:1], bare[-1:]) if end and end in hemispheres), "")
+    try:
+        value_deg = parse_number(bare.strip(letter))
+    except ValueError:
+        raise ValueError(
+            f"{text.strip()!r} is not in decimal degrees; write it like -33.86 or 33.86{hemispheres[1]}"
+        ) from None
     if letter and value_deg < 0:
         raise ValueError(f"{text!r} has both a sign and a hemisphere; keep one")
     return -value_deg if letter == hemispheres[1] else value_deg

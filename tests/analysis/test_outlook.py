@@ -4,6 +4,7 @@ import json
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -118,6 +119,7 @@ def test_outages_span_every_bad_step_and_planned_ones_count(tmp_path):
     outages = [(outage["start_utc"], outage["end_utc"]) for outage in found["outages"]["exclusion"]]
     bad = [step["utc"] for step in found["steps"] if not step["exclusion"]["available"]]
     assert bad and all(any(start <= utc <= end for start, end in outages) for utc in bad)
+    assert all(earlier[1] < later[0] for earlier, later in pairwise(outages))
     assert "not the real sky" in done.stderr and "<svg" in (tmp_path / "plot.svg").read_text()
     assert rtraim(*arguments).stdout.count("outage (!)") == sum(map(len, found["outages"].values()))
     fewer = json.loads(rtraim(*arguments, "--json", "--without", "g1,G02", "--without", "E").stdout)

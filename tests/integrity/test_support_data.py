@@ -51,6 +51,7 @@ def test_the_budget_can_be_changed(load):
         ("[satellite.G05]\np_const = 1e-4", "satellite.G05.p_const"),
         ("[satellite.X5]\np_sat = 1e-4", "satellite.x5"),
         ("[beidou]\nsigma_ura_m = 7", "beidou.sigma_ure_m is missing"),
+        ("", "holds no support data"),
         ("[qzss]", "qzss"),
         ("gps = 3", "gps must be a table"),
         ("[budget]\nphmi_hor = 1e-6", "phmi_vert + phmi_hor"),

@@ -31,6 +31,7 @@ def test_all_cases_and_entries_are_here():
 
 @pytest.mark.parametrize(("source", "name"), [entry for entry in ENTRIES if entry[1] != "fd_exact"])
 def test_agrees(source, name, kernel):
+    above_m = []
     for case in CASES:
         found, expected = levels(case, name, kernel), dict(case[source][name])
         if source == "stanford" and "direct" in name:  # its code charges a capped mode twice, so it is an upper limit
@@ -38,6 +39,8 @@ def test_agrees(source, name, kernel):
             assert found["hpl_m"] <= (upper_m or math.inf) * (1 + 1e-5) + 0.002, case["id"]
         for key, value in expected.items():
             assert agrees(found[key], value), (case["id"], key, found[key], value)
+            above_m += [] if value is None else [found[key] - value]
+    print(f"from {1000 * min(above_m):+.2f} to {1000 * max(above_m):+.2f} mm")
 
 
 @pytest.mark.parametrize("method", HplMethod)

@@ -77,8 +77,8 @@ def test_four_states_can_be_told_apart():
     assert states == [
         ("SVV", "S", "0", ""),
         ("SVV", "S", "1", ""),
-        ("VVV", "U", "0", "too_few_satellites"),
-        ("UVV", "A", "0", "hpl_exceeds_hal"),
+        ("VVV", "V", "0", "too_few_satellites"),
+        ("UVV", "U", "0", "hpl_exceeds_hal"),
     ]
 
 

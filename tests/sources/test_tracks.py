@@ -51,12 +51,14 @@ def test_files_as_people_save_them(saved, content):
         (CLEAN.replace("-33.5", "-33,5"), "line 2.*decimal comma"),
         (CLEAN.replace("-33.5,-70.25", "-170,-33"), "line 2.*in that order"),
         (CLEAN.replace("800", "high"), "line 2.*'high'"),
+        (CLEAN.replace("800", '"1,200"'), "line 2.*comma among decimal points"),
+        (CLEAN.replace("-33.5", "n/a"), "line 2.*'n/a' is not in decimal degrees"),
         (CLEAN.replace("lat_deg", "y"), "no header line"),
         (CLEAN.splitlines()[0], "from 1 to"),
         (b"PK\x03\x04....", "unzip"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_refusals_name_the_line_and_the_cure(saved, content, message):
     with pytest.raises(InputError, match=message):
