@@ -110,6 +110,7 @@ class Pipeline:
         notes = {
             Note.UNHEALTHY_L5_ALLOWED: self.config.allow_unhealthy_l5,
             Note.NAVIGATION_CONFLICT: self.navigation.recent_conflict,
+            Note.HEALTH_NOT_HEARD: self.stream.counts.epochs and self.navigation.pages_missed,  # RINEX has no pages
             Note.ISM_RECEIVED: self.navigation.support_messages,
             Note.ISM_APPLIED: self._trust.messages_applied,
         }

@@ -50,6 +50,7 @@ class Note(StrEnum):
     SOLVER_CAPPED = "solver_capped"
     EXCLUSION_TRIALS_CAPPED = "exclusion_trials_capped"
     NAVIGATION_CONFLICT = "navigation_conflict"
+    HEALTH_NOT_HEARD = "health_not_heard"
     ISM_RECEIVED = "ism_received"
     ISM_APPLIED = "ism_applied"
 

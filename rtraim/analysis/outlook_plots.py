@@ -41,7 +41,7 @@ def prediction_plot(prediction: Prediction) -> Figure:
         for (kind, outlook), colour in zip(prediction.outlooks.items(), (BLUE, ORANGE), strict=False):
             axes.plot(when, outlook.levels[:, column], color=colour, label=kind)
             for index, outage in enumerate(outlook.outages):
-                label = None if index else f"no {kind}"
+                label = None if index else f"outage with {kind}"
                 axes.axvspan(*as_dates(np.array(outage)), color=colour, alpha=0.15, linewidth=0, label=label)
         if math.isfinite(limit_m):
             axes.axhline(limit_m, linestyle="--", color=RED, label="limit")

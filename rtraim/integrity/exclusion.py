@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.fault_model import FaultModel
-from rtraim.integrity.records import Evaluation, Fit, Floats
+from rtraim.integrity.records import B_CONT_M, VAR_INT_M2, Evaluation, Fit, Floats
 
 # Removing a healthy satellite lowers χ² by about 1. Asking for 9 puts one satellite ahead of its
 # whole constellation whenever both explain the residuals.
@@ -33,7 +33,7 @@ def decide(engine: Engine, sky: Floats, model: FaultModel, held: int, max_trials
     everything = engine.all_in_view(sky, model)
     if everything is None:
         return None
-    ratio = _test_ratio(everything, len(sky))
+    ratio = _test_ratio(everything, sky, 0)
     if ratio <= 1 and not held:
         return Decision(0, everything, True, ratio, everything.fit)
 
@@ -49,21 +49,22 @@ def decide(engine: Engine, sky: Floats, model: FaultModel, held: int, max_trials
     if needed and option.bit_count() > 1 and held:
         singles = _rank(engine, sky, [single for single in model.options if single.bit_count() == 1])
         needed = _first_consistent(engine, sky, model, everything, singles, 1)[0] is None
-    kept = len(sky) - option.bit_count()
-    return Decision(option, evaluation, True, _test_ratio(evaluation, kept), evaluation.fit, needed)
+    return Decision(option, evaluation, True, _test_ratio(evaluation, sky, option), evaluation.fit, needed)
 
 
-def _chi_square_ratio(fit: Fit, satellites: int) -> float:
+def _chi_square_ratio(fit: Fit, sky: Floats, excluded: int) -> float:
     """A net for faults outside the mode list. An extra test can only lower the integrity risk.
 
-    The threshold is Laurent and Massart's bound, P(χ² > k + 2√(kx) + 2x) ≤ exp(−x).
+    The threshold is Laurent and Massart's bound, P(χ² > k + 2√(kx) + 2x) ≤ exp(−x), and its root
+    is raised by the most that the nominal biases can add.
     """
-    freedom, x = max(0, satellites - 4), -math.log(_CHI_SQUARE_FALSE_ALERT)
-    return math.sqrt(fit.chi_square / (freedom + 2 * math.sqrt(freedom * x) + 2 * x))
+    freedom, x = max(0, len(sky) - excluded.bit_count() - 4), -math.log(_CHI_SQUARE_FALSE_ALERT)
+    biases = math.sqrt((sky[:, B_CONT_M] / sky[:, VAR_INT_M2]) @ sky[:, B_CONT_M])
+    return math.sqrt(fit.chi_square) / (math.sqrt(freedom + 2 * math.sqrt(freedom * x) + 2 * x) + biases)
 
 
-def _test_ratio(evaluation: Evaluation, satellites: int) -> float:
-    return max(evaluation.test_ratio, _chi_square_ratio(evaluation.fit, satellites))
+def _test_ratio(evaluation: Evaluation, sky: Floats, excluded: int) -> float:
+    return max(evaluation.test_ratio, _chi_square_ratio(evaluation.fit, sky, excluded))
 
 
 def _rank(engine: Engine, sky: Floats, options: list[int]) -> list[tuple[int, Fit]]:
@@ -80,7 +81,7 @@ def _first_consistent(
     max_trials: int,
 ) -> tuple[tuple[int, Evaluation] | None, bool]:
     """The option found, if any, and whether the cap on trials ended the search."""
-    plausible = [option for option, fit in ranked if _chi_square_ratio(fit, len(sky) - option.bit_count()) <= 1]
+    plausible = [option for option, fit in ranked if _chi_square_ratio(fit, sky, option) <= 1]
     for option in plausible[:max_trials]:
         evaluation = engine.after_exclusion(sky, model, option, everything)
         # An option with no level has too little redundancy for its tests to mean anything.

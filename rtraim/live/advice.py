@@ -50,6 +50,7 @@ class Advisor:
     def _about_the_line(self, recent: StreamCounts, elapsed_s: float) -> str | None:
         cure = "raise the baud rate, lower the rate or turn off other messages"
         if recent.epochs and self._pacer.lag_s > MAX_LAG_S:
+            cure += "; or, if the receiver's time was set back, start rtraim again"
             return f"epochs may lag by {self._pacer.lag_s:.0f} s, too stale to be safe; {cure}"
         baud = self._link.line_baud
         if baud and recent.frames and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE:

@@ -12,6 +12,7 @@ MAX_LAG_S = 1.0
 _MIN_SILENCE_S, _SILENCE_PERIODS, _SILENCE_REPEAT_S = 2.0, 2, 1.0
 _BITS_PER_BYTE, _FULL_LOAD, _READ_JITTER_S = 10, 0.95, 0.1
 _CLOCK_DRIFT = 200e-6  # the most that the host's clock is taken to gain on GPS time
+_NEW_TIMELINE_S = 600.0  # no queue is this long: a time tag that goes back further is from another scenario
 
 
 class _Line:
@@ -35,15 +36,34 @@ class _Line:
         return 0.0
 
 
+class _Lag:
+    """How much later an epoch comes, by its own time tag, than the promptest ones so far."""
+
+    def __init__(self) -> None:
+        self.lag_s = 0.0
+        self._least_delay_s = math.inf
+        self._delay_s = self._arrived_s = -math.inf
+
+    def add(self, time_s: float, arrived_s: float, clock_reset: bool) -> None:
+        delay_s, went_back_s = arrived_s - time_s, self._arrived_s - self._delay_s - time_s
+        if clock_reset or self._least_delay_s == math.inf or went_back_s > _NEW_TIMELINE_S:
+            self._least_delay_s = delay_s - self.lag_s  # the tags have moved; the link is as late as it was
+        else:
+            drift_s = _CLOCK_DRIFT * (arrived_s - self._arrived_s) if self.lag_s <= MAX_LAG_S else 0.0
+            # It takes two epochs to set a record, or one wild tag would make all later ones look late.
+            self._least_delay_s = min(self._least_delay_s + drift_s, max(delay_s, self._delay_s))
+        self.lag_s = max(0.0, delay_s - self._least_delay_s)
+        self._delay_s, self._arrived_s = delay_s, arrived_s
+
+
 class Pacer:
     def __init__(self, monitor: Pipeline, budget_s: float, clock: Callable[[], float]) -> None:
         self._monitor, self._budget_s, self._clock = monitor, budget_s, clock
         self.lag_s = self.worst_lag_s = 0.0
         self.last_epoch_s = clock()
         self._period_s = 1.0
-        self._line = _Line()
+        self._line, self._lag = _Line(), _Lag()
         self._time_s: float | None = None
-        self._least_delay_s = math.inf
         self._silent_from_s = self._speak_at_s = self.last_epoch_s + _MIN_SILENCE_S
 
     def on_bytes(self, chunk: bytes, arrived_s: float, baud: int | None = None) -> Iterator[Report]:
@@ -70,7 +90,7 @@ class Pacer:
 
     def forget_lag(self) -> None:
         """For a port that has been opened anew: nothing old waits in it, and its delay may differ."""
-        self._least_delay_s, self._line = math.inf, _Line()
+        self._line, self._lag = _Line(), _Lag()
 
     def is_silent(self) -> bool:
         return self._clock() >= self._silent_from_s
@@ -79,14 +99,11 @@ class Pacer:
         return max(0.0, self._speak_at_s - self._clock())
 
     def _time_arrival(self, epoch: Epoch, arrived_s: float) -> None:
-        """Lag is how much later an epoch comes, by its own time tag, than the promptest one so far."""
         time_s, before_s = epoch.time_s, self._time_s
-        if time_s is None or before_s is None or time_s < before_s:
-            self._least_delay_s = math.inf
-        elif time_s > before_s:  # the period follows a faster rate at once and a slower one gradually
+        if time_s and before_s and time_s > before_s:  # the period follows a faster rate at once, a slower gradually
             self._period_s = min(time_s - before_s, 1.5 * self._period_s)
-        delay_s = arrived_s - (time_s or 0.0)
-        self._least_delay_s = min(delay_s, self._least_delay_s + _CLOCK_DRIFT * (arrived_s - self.last_epoch_s))
-        self.lag_s = delay_s - self._least_delay_s
+        if time_s and epoch.observations:  # without satellites the tag is only the receiver's guess
+            self._lag.add(time_s, arrived_s, epoch.clock_reset)
+        self.lag_s = self._lag.lag_s
         self._time_s, self.last_epoch_s = time_s, arrived_s
         self._silent_from_s = self._speak_at_s = arrived_s + max(_MIN_SILENCE_S, _SILENCE_PERIODS * self._period_s)

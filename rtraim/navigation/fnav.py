@@ -5,6 +5,7 @@ from rtraim.navigation.bits import Field, Layout, angle, crc_24q, signed, unsign
 from rtraim.navigation.records import Message, Page, Part
 
 SIZE = 214  # without the CRC and the tail
+_DUMMY_TYPE = 63
 
 HEADER = Layout(SIZE, type=Field(0, 6))
 STATUS = Layout(
@@ -57,11 +58,11 @@ def decode_fnav(svid: int, bits_238: int) -> Page | None:
         return None
     number = bits >> (SIZE - 6)
     if number not in PAGES:
-        return Page(Message.FNAV, {})
+        return Page(Message.FNAV, {"fnav_dummy": 1} if number == _DUMMY_TYPE else {})
     fields = PAGES[number].decode(bits)
     part = Part(number, int(fields.pop("issue")), fields)
     if number != 1:
         return Page(Message.FNAV, {}, part)
-    status = STATUS.decode(bits)
+    status = STATUS.decode(bits) | {"fnav_dummy": 0}
     week = int(status.pop("week")) + GALILEO_WEEK_OFFSET, 4096
     return Page(Message.FNAV, status, part, week) if status.pop("svid") == svid else None

@@ -9,8 +9,8 @@ from rtraim.navigation.ism import decode_galileo_ism
 from rtraim.navigation.records import Message, Page, Part
 
 SIZE = 128  # of a word; a page is two halves of this size
-_HEALTH_TYPE, _ISM_TYPE = 5, 22
-_WANTED_TYPES = frozenset((*DATA_WORDS, *PARITY_WORDS, _HEALTH_TYPE, _ISM_TYPE))
+_HEALTH_TYPE, _ISM_TYPE, _DUMMY_TYPE = 5, 22, 63
+_WANTED_TYPES = frozenset((*DATA_WORDS, *PARITY_WORDS, _HEALTH_TYPE, _ISM_TYPE, _DUMMY_TYPE))
 _NOTHING_NEEDED = Page(Message.INAV, {})
 
 HEADER = Layout(SIZE, type=Field(0, 6))
@@ -85,11 +85,14 @@ def decode_word(svid: int, word: int) -> Page | None:
     kind = word >> 122
     if kind == _ISM_TYPE:
         return Page(Message.INAV, {}, support=decode_galileo_ism(word))
+    if kind == _DUMMY_TYPE:  # it has nothing to send, its health included
+        return Page(Message.INAV, {"inav_dummy": 1})
     if kind in PARITY_WORDS:
         return Page(Message.INAV, {}, coded_word=word)
     fields = WORDS[kind].decode(word)
     if kind == _HEALTH_TYPE:
         del fields["tow_s"]
+        fields["inav_dummy"] = 0
         return Page(Message.INAV, fields, week=(int(fields.pop("week")) + GALILEO_WEEK_OFFSET, 4096))
     if fields.pop("svid", svid) != svid:
         return None

@@ -15,6 +15,9 @@ from rtraim.navigation.records import Ephemeris, Message
 URA_BOUNDS_M = (2.4, 3.4, 4.85, 6.85, 9.65, 13.65, 24, 48, 96, 192, 384, 768, 1536, 3072, 6144)
 _CNAV_URA_BOUNDS_M = {-1: 1.7, -2: 1.2, -3: 0.85, **dict.fromkeys(range(-15, -3), 0.6), **dict(enumerate(URA_BOUNDS_M))}
 _LAST_SISA_INDEX = 125  # the rest are spare, or mean that there is no prediction
+_FLAGS = ("health", "validity", "alert", "dummy")  # how the names end of status fields that are 0 if all is well
+_ACCURACIES = ("sisa", "lnav_ura", "ura_ed", "ura_ned0")  # and of those that grow with the error
+_CNAV_NO_PREDICTION = -16
 _ECCENTRIC_GALILEO = ("E14", "E18")  # outside the service commitment, whatever their flags say
 
 # When a set may be used, in seconds from its toe. GPS sends a new set as its interval opens, so a
@@ -49,13 +52,14 @@ def in_date_s(ephemeris: Ephemeris) -> tuple[float, float]:
     return ephemeris.orbit.toe_s + start_s, ephemeris.orbit.toe_s + end_s
 
 
+def is_improvement(name: str, old: float, new: float) -> bool:
+    """Whether a status field's change would let the satellite be trusted more."""
+    return name.endswith(_FLAGS + _ACCURACIES) and _CNAV_NO_PREDICTION != new < old
+
+
 def is_in_service(satellite: str, status: Status) -> bool:
     """For prediction: whether anything speaks against the satellite. GPS L5's standing flag does not count."""
-    flags = (
-        value
-        for name, value in status.items()
-        if name.endswith(("health", "validity", "alert")) and name != "l5_health"
-    )
+    flags = (value for name, value in status.items() if name.endswith(_FLAGS) and name != "l5_health")
     sisa = max(status.get("inav_sisa", 0), status.get("fnav_sisa", 0))
     no_accuracy = sisa > _LAST_SISA_INDEX or status.get("lnav_ura") == len(URA_BOUNDS_M)
     return not (any(flags) or no_accuracy or satellite in _ECCENTRIC_GALILEO)
@@ -91,7 +95,8 @@ def gps_broadcast(pair: Pair, status: Status, sets: Sets, time_s: float, allow_l
 def galileo_broadcast(satellite: str, pair: Pair, status: Status, sets: Sets, time_s: float) -> Broadcast | Unused:
     band = "e5b" if pair is E1_E5B else "e5a"
     flags = [status.get(f"{signal}_{flag}") for signal in ("e1", band) for flag in ("health", "validity")]
-    if any(flags) or satellite in _ECCENTRIC_GALILEO:
+    sends_dummies = status.get("inav_dummy") or (band == "e5a" and status.get("fnav_dummy"))
+    if any(flags) or sends_dummies or satellite in _ECCENTRIC_GALILEO:
         return Unused.UNHEALTHY
     if max(status.get("inav_sisa", 0), status.get("fnav_sisa", 0)) > _LAST_SISA_INDEX:
         return Unused.NO_ACCURACY

@@ -12,12 +12,13 @@ from rtraim.navigation.fec2 import WordRecovery
 from rtraim.navigation.inav import decode_word
 from rtraim.navigation.ism import SupportMessage
 from rtraim.navigation.records import Message, NavigationRecord, Page, Part
-from rtraim.navigation.rules import Broadcast, galileo_broadcast, gps_broadcast, in_date_s
+from rtraim.navigation.rules import Broadcast, galileo_broadcast, gps_broadcast, in_date_s, is_improvement
 
 MAX_WAITING_PAGES = 4096  # between two epochs, or until the receiver knows the date
 MAX_SUPPORT_MESSAGES = 16
 _STATUS_LIFETIME_S = 4 * 3600.0 + 120  # as long as a set can stay in use
 _CONFLICT_SHOWN_S = 60.0
+_PAGES_MISSED_S = 120.0
 _COLLECTION_S = 60.0  # a file's transmission time is when the recorder had the whole set
 
 
@@ -28,12 +29,17 @@ class _Satellite:
         self.recovery = WordRecovery()
         self.status: dict[str, float] = {}
         self.status_times_s: dict[str, float] = {}
+        self.withheld: dict[tuple[Message, int], Page] = {}  # by part: pages whose set is not yet whole
         self.verdicts: dict[Pair, tuple[Broadcast | Unused, float]] = {}  # each good until that time
 
     def assembler(self, message: Message) -> Assembler:
         if message not in self.assemblers:
             self.assemblers[message] = Assembler(self.name, message)
         return self.assemblers[message]
+
+    def set_status_but_no_better(self, page: Page, time_s: float) -> None:
+        known = self.status
+        self.set_status(((k, v) for k, v in page.status.items() if not is_improvement(k, known.get(k, v), v)), time_s)
 
     def set_status(self, status: Iterable[tuple[str, float]], time_s: float) -> None:
         for name, value in status:
@@ -53,6 +59,7 @@ class NavigationStore:
         self._schedule: list[tuple[float, NavigationRecord]] = []
         self._released = 0
         self._time_s = self._conflict_s = -math.inf
+        self._heard_s = math.inf  # when the last page came; before any, the first epoch
 
     def add_page(self, satellite: str, page: Page) -> None:
         """Pages carry no usable date, so they wait for the next epoch to give them one."""
@@ -76,7 +83,7 @@ class NavigationStore:
         if time_s < self._time_s - _COLLECTION_S:  # another recording: what is known lies in its future
             self._satellites.clear()
             self._released = 0
-        self._time_s = time_s
+        self._time_s, self._heard_s = time_s, time_s if self._waiting else min(self._heard_s, time_s)
         while self._released < len(self._schedule) and self._schedule[self._released][0] <= time_s:
             self._take_record(self._schedule[self._released][1])
             self._released += 1
@@ -90,6 +97,10 @@ class NavigationStore:
     @property
     def recent_conflict(self) -> bool:
         return 0 <= self._time_s - self._conflict_s <= _CONFLICT_SHOWN_S
+
+    @property
+    def pages_missed(self) -> bool:
+        return self._time_s - self._heard_s > _PAGES_MISSED_S
 
     def broadcast(self, satellite: str, pair: Pair) -> Broadcast | Unused:
         state = self._satellites.get(satellite) or self._add_satellite(satellite)
@@ -135,11 +146,17 @@ class NavigationStore:
 
     def _take_page(self, satellite: str, page: Page) -> None:
         state = self._satellites.get(satellite) or self._add_satellite(satellite)
-        state.set_status(page.status.items(), self._time_s)
+        week = int(self._time_s // WEEK_S)
+        if page.week and abs(nearest_week(*page.week, week) - week) > 1:
+            self._note_conflicts(1)
+            state.set_status_but_no_better(page, self._time_s)
+            return
         if page.support and page.support not in self.support_messages:
             self.support_messages.append(page.support)
         if page.part:
             self._take_part(state, page, page.part)
+        else:
+            state.set_status(page.status.items(), self._time_s)
         if page.coded_word and not self._has_set(state, Message.INAV):
             for word in state.recovery.add(page.coded_word, self._time_s):
                 if recovered := decode_word(int(satellite[1:]), word):
@@ -150,15 +167,24 @@ class NavigationStore:
         return bool(sets) and self._time_s <= in_date_s(sets[-1])[1]
 
     def _take_part(self, state: _Satellite, page: Page, part: Part) -> None:
-        week = int(self._time_s // WEEK_S)
-        if page.week and abs(nearest_week(*page.week, week) - week) > 1:
-            self._note_conflicts(1)
-            return
-        assembler = state.assembler(page.message)
+        """Bad news acts at once. Good news waits for its own set, so that it cannot vouch for the one before."""
+        assembler, key = state.assembler(page.message), (page.message, part.number)
         conflicts_before = assembler.conflicts
         if assembler.add_part(part, self._time_s):
             state.verdicts.clear()
         self._note_conflicts(assembler.conflicts - conflicts_before)
+        state.withheld.pop(key, None)
+        if assembler.conflicts > conflicts_before:
+            state.set_status_but_no_better(page, self._time_s)
+        elif assembler.sets and assembler.sets[-1].issue == part.issue:
+            for waiting in [other for other in state.withheld if other[0] is page.message]:
+                earlier = state.withheld.pop(waiting)
+                if earlier.part and earlier.part.issue == part.issue:
+                    state.set_status(earlier.status.items(), self._time_s)
+            state.set_status(page.status.items(), self._time_s)
+        else:
+            state.set_status_but_no_better(page, self._time_s)
+            state.withheld[key] = page
 
     def _note_conflicts(self, count: int) -> None:
         if count:

@@ -32,7 +32,9 @@ class Courier(Destination):
         with self._changed:
             self._queue.append((now_s, data))
             self._queued_bytes += len(data)
-            while len(self._queue) > 1 and (self._queued_bytes > MAX_QUEUED_BYTES or self._is_stale(now_s)):
+            while len(self._queue) > 1 and (
+                self._queued_bytes > MAX_QUEUED_BYTES or self._is_stale(self._queue[0][0], now_s)
+            ):
                 self._take()
                 dropped += 1
             self._changed.notify()
@@ -49,8 +51,8 @@ class Courier(Destination):
         if self._thread.is_alive():
             self._lose(len(self._queue) + 1, "it did not take the last of its data")
 
-    def _is_stale(self, now_s: float) -> bool:
-        return self._perishable and now_s - self._queue[0][0] > PERISHABLE_AFTER_S
+    def _is_stale(self, queued_s: float, now_s: float) -> bool:
+        return self._perishable and now_s - queued_s > PERISHABLE_AFTER_S
 
     def _take(self) -> bytes:
         data = self._queue.popleft()[1]
@@ -63,9 +65,10 @@ class Courier(Destination):
                 self._changed.wait_for(lambda: self._queue or self._closing)
                 if not self._queue:
                     break
-                stale, data = self._is_stale(time.monotonic()), self._take()
+                queued_s, data = self._queue[0][0], self._take()
             try:
-                if stale:
+                self._destination.wait_for_reader()
+                if self._is_stale(queued_s, time.monotonic()):
                     raise TimeoutError("it is too slow; use a faster link or a lower rate")
                 self._destination.write(data)
             except OSError as error:

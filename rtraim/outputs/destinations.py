@@ -38,6 +38,9 @@ class Destination:
     def write(self, data: bytes) -> None:
         raise NotImplementedError
 
+    def wait_for_reader(self) -> None:
+        """Block until `write` has somewhere to go."""
+
     def clear(self) -> None:
         """Drop what an earlier run left there."""
 
@@ -56,10 +59,18 @@ class FileDestination(Destination):
         self.is_stream = not Path(name).is_file()
         self.is_empty = self.is_stream or Path(name).stat().st_size == 0
 
-    def write(self, data: bytes) -> None:
+    def wait_for_reader(self) -> None:
         if self._descriptor is None:
             self._descriptor = os.open(self.name, os.O_WRONLY)
-        _write_all(self._descriptor, data)
+
+    def write(self, data: bytes) -> None:
+        self.wait_for_reader()
+        assert self._descriptor is not None
+        try:
+            _write_all(self._descriptor, data)
+        except BrokenPipeError:
+            self.close()  # or the pipe would keep what its last reader left, for the next to take as fresh
+            raise
 
     def clear(self) -> None:
         if not self.is_empty:
@@ -67,8 +78,9 @@ class FileDestination(Destination):
             self.is_empty = True
 
     def close(self) -> None:
-        if self._descriptor is not None:
-            os.close(self._descriptor)
+        descriptor, self._descriptor = self._descriptor, None
+        if descriptor is not None:
+            os.close(descriptor)
 
 
 class StandardStream(Destination):
@@ -91,7 +103,12 @@ class SerialDestination(Destination):
     def _open(self) -> "serial.Serial":
         import serial
 
-        return serial.Serial(self.name, self._baud, write_timeout=_SERIAL_TIMEOUT_S)
+        try:
+            return serial.Serial(self.name, self._baud, write_timeout=_SERIAL_TIMEOUT_S)
+        except OSError:
+            raise
+        except Exception as error:  # besides its own, pyserial lets ValueError and termios.error through
+            raise OSError(str(error)) from None
 
     def write(self, data: bytes) -> None:
         started_s, line_s = time.monotonic(), 10 * len(data) / self._baud

@@ -46,7 +46,7 @@ def diagnose_stream(counts: StreamCounts) -> str:
         )
     if counts.bytes_read:
         return "the data is neither UBX, NMEA nor RINEX; on a port, the baud rate is probably wrong: leave out --baud"
-    return "no data came; check the file, or the receiver's power and wiring"
+    return "no data came; check the receiver's power and wiring, or that the file is not empty"
 
 
 def diagnose_epochs(unused: Counter[Unused], last_unused: Counter[Unused], has_navigation: bool) -> str:

@@ -44,7 +44,7 @@ def fix_quality(solution: Solution, kernel: Kernel) -> FixQuality:
     dilution = kernel.fit(unweighted, excluded)
     left_m = residuals_m(solution).tolist()
     used_m = [value_m for row, value_m in enumerate(left_m) if not excluded >> row & 1]
-    suspect = excluded.bit_length() - 1 if excluded.bit_count() == 1 else None
+    suspect = excluded.bit_length() - 1 if len(solution.excluded) == 1 else None
 
     mean_m2, half_difference_m2 = ((fit.var_north_m2 + fit.var_east_m2) / 2, (fit.var_north_m2 - fit.var_east_m2) / 2)
     spread_m2 = math.hypot(half_difference_m2, fit.cov_east_north_m2)

@@ -29,14 +29,17 @@ class Smoother:
         self._first, self._second = first, second
         self._code_less_phase_m = nan
         self._band_difference_m, self._band_weight = first.code_m - second.code_m, 0.0
-        self._paused_until_s = -inf
+        self._paused_until_s = self.time_s = -inf
+
+    def restart(self) -> None:
+        self._code_less_phase_m = nan
 
     def restart_variance(self) -> None:
         self.age_s = self._weight = 0.0
 
-    def update(self, first: Observation, second: Observation, model: ErrorModel, time_s: float, step_s: float) -> bool:
+    def update(self, first: Observation, second: Observation, model: ErrorModel, time_s: float) -> bool:
         """False while the signal is taken out."""
-        pair = self.pair
+        pair, step_s, self.time_s = self.pair, time_s - self.time_s, time_s
         code_m = pair.first_gain * first.code_m - pair.second_gain * second.code_m
         phase_m = pair.first_gain * first.phase_m - pair.second_gain * second.phase_m
         variance_m2 = model.code_variance_m2(pair, first, second)
@@ -88,7 +91,7 @@ class Smoother:
 
 
 class SmootherBank:
-    """A smoother for every pair in the latest epoch. One that misses an epoch starts again."""
+    """A smoother for every pair that has been seen. One that misses an epoch starts again, but keeps its doubts."""
 
     def __init__(self, model: ErrorModel) -> None:
         self._model = model
@@ -98,11 +101,13 @@ class SmootherBank:
 
     def update(self, epoch: Epoch, time_s: float) -> tuple[list[Smoother], dict[str, Unused]]:
         """The smoothers that have a range, and why the other satellites have none."""
-        step_s = time_s - self._time_s
+        before_s, self._time_s = self._time_s, time_s
+        step_s = time_s - before_s
         is_gap = not 0 < step_s <= min(SMOOTHING_S, _GAP_PERIODS * max(1.0, self._period_s))
         if step_s > 0:  # the period follows a faster rate at once and a slower one gradually
             self._period_s = min(step_s, 1.5 * self._period_s)
-        previous, self._smoothers, self._time_s = {} if is_gap else self._smoothers, {}, time_s
+        else:
+            self._smoothers.clear()
 
         offered: list[Smoother] = []
         unused: dict[str, Unused] = {}
@@ -117,10 +122,14 @@ class SmootherBank:
                 if not (in_range and abs(first.code_m - second.code_m) < _MAX_BAND_DIFFERENCE_M):
                     problem = Unused.INVALID_RANGE
                     continue
-                smoother = self._smoothers[key] = previous.get(key) or Smoother(satellite, pair, first, second)
+                smoother = self._smoothers.get(key)
+                if smoother is None or time_s - smoother.time_s >= _BAND_MEMORY_S:
+                    smoother = self._smoothers[key] = Smoother(satellite, pair, first, second)
+                elif is_gap or smoother.time_s != before_s:
+                    smoother.restart()
                 if epoch.clock_reset:
                     smoother.restart_variance()
-                if smoother.update(first, second, self._model, time_s, step_s):
+                if smoother.update(first, second, self._model, time_s):
                     offered.append(smoother)
                 else:
                     problem = Unused.CODE_CARRIER_MISMATCH

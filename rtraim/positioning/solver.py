@@ -5,6 +5,7 @@ reported is exactly the one that the levels bound.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -78,6 +79,7 @@ class Solver:
             self._start = start
         if converged:
             self._hold = self._hold.after(decision, excluded, time_s, self._hold_s)
+        excluded = _with_those_left_alone(sky, excluded) if excluded else excluded
         used = tuple(name for name in names if name not in excluded)
         return Solution(sky, model, decision, position, converged, used, excluded)
 
@@ -103,6 +105,12 @@ class Solver:
                 x_m, y_m, z_m = position_m.tolist()
                 return x_m, y_m, z_m
         return None
+
+
+def _with_those_left_alone(sky: Sky, excluded: tuple[str, ...]) -> tuple[str, ...]:
+    """Of two satellites on one clock, either may be the faulty one, and the one that is left moves nothing."""
+    left = Counter(ranging.pair for ranging in sky.rangings if ranging.satellite not in excluded)
+    return tuple(r.satellite for r in sky.rangings if r.satellite in excluded or left[r.pair] == 1)
 
 
 def _is_small(step: Fit) -> bool:

@@ -102,7 +102,8 @@ def _record(block: list[str]) -> NavigationRecord | None:
         return None
     issue, toe_s = int(values.get("issue", fields["toe_s"])), nearest_time_s(fields["toe_s"], toc_s)
     orbit = Orbit(satellite, **fields | {"toe_s": toe_s, "toc_s": toc_s})
-    stated = abs(values["sent_s"]) <= 2 * WEEK_S
+    stated = abs(values["sent_s"]) <= 2 * WEEK_S  # unknown is 0.9999E9, a blank, or in some files 0
+    stated &= values["sent_s"] != 0 or abs(nearest_time_s(0, toe_s) - toe_s) <= 7200
     sent_s = nearest_time_s(values["sent_s"], toe_s) if stated else toe_s + _USUALLY_SENT_S[message]
     return NavigationRecord(Ephemeris(message, issue, orbit), sent_s, _status(message, values))
 

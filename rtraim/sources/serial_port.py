@@ -4,6 +4,7 @@ import contextlib
 import errno
 import io
 import select
+import socket
 from pathlib import Path
 
 import serial
@@ -36,6 +37,8 @@ class SerialPort:
         device = "" if "://" in name else Path(name).resolve().name
         self.is_usb = device.startswith(("ttyACM", "cu.usbmodem"))  # the receiver's own USB has no baud rate
         self.is_uart = not self.is_usb and not name.lower().startswith(("socket:", "loop:"))
+        if isinstance(connection := getattr(self._port, "_socket", None), socket.socket):
+            _keep_alive(connection)
         try:
             self._descriptor: int | None = self._port.fileno()
         except (io.UnsupportedOperation, AttributeError):
@@ -60,6 +63,14 @@ class SerialPort:
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._port.close()
+
+
+def _keep_alive(connection: socket.socket) -> None:
+    """We only read, so without probes a server that lost power would look like a silent one for ever."""
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for name, value in {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}.items():
+        if hasattr(socket, name):
+            connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def check_port_name(name: str) -> None:

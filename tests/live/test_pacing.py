@@ -5,7 +5,7 @@ import pytest
 from rtraim.live.pacing import Pacer
 from rtraim.monitor import Pipeline
 from rtraim.simulation.faults import parse_fault
-from tests.support.logs import monitor, simulate, stream
+from tests.support.logs import monitor, rebuilt, simulate, stream
 
 EPOCHS = simulate(30)
 
@@ -100,3 +100,31 @@ def test_a_line_that_was_full_from_the_start_cannot_be_trusted(load, stale):
             chunk = data[tenth * len(data) // 10 : (tenth + 1) * len(data) // 10]
             reports += bench.pacer.on_bytes(chunk, bench.now_s, baud=38_400)
     assert {report.reasons for report in reports[1:]} == {("stale_data",) if stale else ()}
+
+
+@pytest.mark.parametrize("odd_one", [EPOCHS[2], rebuilt(EPOCHS[6], week=0), rebuilt(EPOCHS[6], state=3)], ids=range(3))
+def test_no_odd_time_tag_makes_a_late_link_look_prompt(odd_one):
+    bench = Bench()
+    for second, epoch in enumerate([*EPOCHS[:6], odd_one, *EPOCHS[7:12]]):
+        (report,) = bench.feed([epoch], second + 20 * (second > 3))
+        assert (report.status == "safe") == (second <= 3)
+
+
+@pytest.mark.parametrize(
+    ("shift_s", "until", "state"),
+    [(30, 4, 1), (-3, 99, 3), (-1000, 99, 1)],
+    ids=["one wild tag", "the receiver corrects its clock", "another scenario"],
+)
+def test_a_step_in_the_time_tags_does_not_make_a_prompt_link_look_late(shift_s, until, state):
+    bench = Bench()
+    for second, epoch in enumerate(EPOCHS[:8]):
+        tow_s = epoch.tow_s + shift_s * (3 <= second < until)
+        bench.feed([rebuilt(epoch, tow_s=tow_s, state=state if second == 3 else 1)], second)
+    assert bench.pacer.worst_lag_s < 0.01
+
+
+def test_a_standing_lag_is_never_put_down_to_the_hosts_clock():
+    bench, epochs = Bench(), simulate(20_000, rate_hz=0.01, hot_start=False)
+    for index, epoch in enumerate(epochs):
+        bench.feed([epoch], 100 * index + 2 * (index > 0))
+    assert bench.pacer.lag_s > 1.9

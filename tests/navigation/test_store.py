@@ -8,6 +8,7 @@ from rtraim.gnss.signals import E1_E5B, L1_L2C
 from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.monitor import Pipeline
 from rtraim.navigation.rules import Broadcast
+from rtraim.simulation.encoding import fnav_words, inav_words, sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
 from rtraim.ubx.framing import Framer, encode_frame
 from tests.support.logs import error_m, monitor, simulate, stream, tampered
@@ -175,3 +176,42 @@ def test_sets_go_out_of_date(later_s, gps, galileo):
     verdicts = pipeline.navigation.broadcast("G05", L1_L2C), pipeline.navigation.broadcast("E02", E1_E5B)
     assert [verdict != "ephemeris_out_of_date" for verdict in verdicts] == [gps, galileo]
     assert [isinstance(verdict, Broadcast) for verdict in verdicts] == [gps, galileo]
+
+
+@pytest.mark.parametrize(
+    ("encoder", "satellite", "flag"),
+    [("lnav_words", "G05", {"lnav_health": 63}), ("inav_word", "E01", {"inav_sisa": 255})],
+)
+def test_good_news_does_not_revive_the_set_that_was_sent_as_bad(encoder, satellite, flag):
+    def bad_at_first(kind, elapsed_s, values):
+        return flag | {"af0": values["af0"] + 1e-5, "issue": 7} if elapsed_s < 62 else None
+
+    reports = monitor(tampered(100, (encoder, satellite, bad_at_first)))
+    assert not any(report.excluded for report in reports)
+    assert satellite in reports[60].unused and satellite in reports[-1].used
+
+
+def test_a_page_of_the_wrong_week_clears_no_flag():
+    def change(kind, elapsed_s, values):
+        return {"week": values["week"] + 300} if 62 < elapsed_s < 70 else {"lnav_health": 63}
+
+    reports = monitor(tampered(80, ("lnav_words", "G05", change)))
+    assert {report.unused["G05"] for report in reports} == {"unhealthy"} and "navigation_conflict" in reports[-1].notes
+
+
+@pytest.mark.parametrize(
+    ("signal_id", "words", "scenario"),
+    [(1, inav_words(63 << 122), {}), (3, fnav_words(63, {}), L5)],
+    ids=["I/NAV", "F/NAV"],
+)
+def test_a_galileo_dummy_message_is_unhealthy_until_the_next_real_health(signal_id, words, scenario):
+    epochs = list(simulate(70, **scenario))
+    epochs[11] = epochs[11]._replace(pages=epochs[11].pages + sfrbx_frame("E01", signal_id, words))
+    reports = monitor(epochs)
+    assert [reports[second].unused.get("E01") for second in (10, 11, 69)] == [None, "unhealthy", None]
+
+
+def test_a_note_says_when_no_health_flag_could_have_been_heard():
+    epochs = simulate(130)
+    deaf = monitor([epochs[0], *without_pages(epochs[1:], lambda *_: True)])
+    assert (deaf[100].notes, deaf[-1].notes, monitor(epochs)[-1].notes) == ((), ("health_not_heard",), ())

@@ -1,7 +1,10 @@
 import os
+import select
 import socket
+import termios
 import threading
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -148,3 +151,28 @@ def test_quantiles_in_constant_memory():
     for value in range(1, 10_001):
         histogram.add(value)
     assert 5000 <= histogram.quantile(0.5) <= 5051 and histogram.quantile(1) == 10_000 and len(histogram._bins) < 1000
+
+
+def test_a_named_pipes_next_reader_gets_nothing_old(tmp_path):
+    os.mkfifo(path := tmp_path / "pipe")
+    losses = threading.Semaphore(0)
+    carrier = Courier(open_destination(str(path), print), lambda text: losses.release(), perishable=True)
+    first_reader = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    carrier.write(b"left unread\n")
+    assert select.select([first_reader], [], [], 5)[0]
+    os.close(first_reader)
+    carrier.write(b"meets the broken pipe\n")
+    assert losses.acquire(timeout=5)
+    carrier.write(b"waits for a reader\n")
+    time.sleep(1.1 * courier.PERISHABLE_AFTER_S)
+    with path.open("rb") as reader:
+        assert losses.acquire(timeout=5)
+        carrier.write(b"fresh\n")
+        carrier.finish()
+        assert reader.read() == b"fresh\n"
+
+
+def test_a_termios_error_is_a_loss_like_any_other(monkeypatch):
+    monkeypatch.setattr("serial.Serial", Mock(side_effect=termios.error(5, "Input/output error")))
+    with pytest.raises(OSError, match="Input/output"):
+        destinations.SerialDestination("port", 4800)

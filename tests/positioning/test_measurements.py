@@ -166,3 +166,19 @@ def test_arcs_follow_the_orbit_to_a_millimetre():
     orbit = replace(nominal_orbits("G")[3], e=0.03)
     for time_s in orbit.toe_s + np.random.default_rng(0).uniform(-2e4, 2e4, 200):
         assert Arc(orbit, time_s).at(time_s)[:3] == pytest.approx(orbit.state(time_s)[:3], abs=0.001)
+
+
+def test_a_dropout_during_a_fade_does_not_make_the_bad_code_look_good():
+    epochs = simulate(60)
+    for second in range(25, 45):  # slowly enough to pass the check against the carrier
+        epochs = edited(epochs, on_g05(lambda b: b if b.signal_id else replace(b, code_m=b.code_m + 0.75)), second)
+    epochs = edited(epochs, on_g05(lambda b: None if b.signal_id else b), 47, 48)
+    reports = monitor(epochs)
+    assert not any(report.excluded for report in reports) and "G05" in reports[-1].used
+
+
+@pytest.mark.parametrize("culprit", ["E01", "E02"])
+def test_two_satellites_on_a_clock_cannot_be_told_apart_so_both_go(culprit):
+    epochs = only(simulate(3), (*GPS, "E01", "E02"))
+    report = monitor(edited(epochs, lambda block: block.shifted(3000 * (block.satellite == culprit))))[-1]
+    assert (report.status, report.used, report.excluded) == ("safe", GPS, ("E01", "E02"))
