@@ -5,7 +5,7 @@ The names below are the public interface (docs/python.md). Every module under th
 
 from rtraim.analysis.levels import protection_levels
 from rtraim.config import Config
-from rtraim.errors import ConfigError, InputError
+from rtraim.errors import ConfigError
 from rtraim.gnss.observations import Unused
 from rtraim.integrity.records import Levels
 from rtraim.monitor import Monitor
@@ -17,7 +17,6 @@ __version__ = VERSION
 __all__ = [
     "Config",
     "ConfigError",
-    "InputError",
     "Levels",
     "Monitor",
     "Note",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 from rtraim.errors import ConfigError, require_count, require_range
@@ -96,6 +97,8 @@ def choose(key: str, value: object, kind: type[_Choice]) -> _Choice:
 
 
 def support_data(config: Config) -> SupportData:
+    if isinstance(config.isd, str | PurePath) and str(config.isd).lower().endswith(".toml"):
+        raise ConfigError(f"isd names a file; pass isd=rtraim.load_support_data({str(config.isd)!r})")
     return config.isd if isinstance(config.isd, SupportData) else preset(config.isd)
 
 

@@ -7,6 +7,10 @@ from typing import Any
 from rtraim.errors import ConfigError
 
 
+def normal_key(written: object) -> str:
+    return str(written).strip().lower().replace("-", "_")
+
+
 def checked_table(title: str, table: object, known: Collection[str] | None = None) -> dict[str, Any]:
     """The table with its keys in lower case and with underscores. Unknown and repeated keys are refused."""
     if not isinstance(table, Mapping):
@@ -14,7 +18,7 @@ def checked_table(title: str, table: object, known: Collection[str] | None = Non
     prefix = f"{title}." if title else ""
     checked: dict[str, Any] = {}
     for written, value in table.items():
-        key = str(written).lower().replace("-", "_")
+        key = normal_key(written)
         if known is not None and key not in known:
             close = get_close_matches(key, known, 1)
             cure = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"

@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Iterable
 from functools import cache
 
-from rtraim import Config, InputError, Report, Status
+from rtraim import Config, Report, Status
+from rtraim.errors import InputError
 from rtraim.gnss.almanac import Almanac
 from rtraim.monitor import Pipeline
 from rtraim.navigation import lnav

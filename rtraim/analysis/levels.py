@@ -11,7 +11,7 @@ from rtraim.errors import ConfigError
 from rtraim.integrity.records import VAR_ACC_M2, VAR_INT_M2, Floats, Levels, line_of_sight_enu
 from rtraim.integrity.settings import MAX_SATELLITES
 
-_AIRBORNE = Config(environment="airborne")
+_DEFAULTS = Config()
 
 
 def protection_levels(
@@ -26,11 +26,11 @@ def protection_levels(
 ) -> Levels:
     """The levels of satellites named like "G05" and "E11"; those below the mask are left out.
 
-    Without `config` the error model is the airborne one. `sigma_int_m` and `sigma_acc_m` replace the whole
-    range sigma, for integrity and for accuracy. The result is for detection only, with the whole budget,
-    unless `worst_exclusion` asks for the largest over the exclusion options.
+    `sigma_int_m` and `sigma_acc_m` replace the whole range sigma, for integrity and for accuracy. The result
+    is for detection only, with the whole budget, unless `worst_exclusion` asks for the largest over the
+    exclusion options.
     """
-    config, count = config or _AIRBORNE, len(satellites)
+    config, count = config or _DEFAULTS, len(satellites)
     if count > MAX_SATELLITES or len(set(satellites)) < count or not all(isinstance(s, str) for s in satellites):
         raise ConfigError(f"satellites must be at most {MAX_SATELLITES} different names, like G05 and E11")
     azimuths_deg = _numbers("azimuth_deg", azimuth_deg, count, -720, 720)

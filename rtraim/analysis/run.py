@@ -73,6 +73,7 @@ def collect_run(reports: Iterable[tuple[str, Mapping[str, Any] | InputError]]) -
     """Lines that cannot be read, as after a power cut, are counted and passed over."""
     run, values, first_problem = Run(), array("d"), None
     current: Event | None = None
+    last_utc = ""
     for place, report in reports:
         try:
             if isinstance(report, InputError):
@@ -88,6 +89,10 @@ def collect_run(reports: Iterable[tuple[str, Mapping[str, Any] | InputError]]) -
         settings = report.get("settings")
         if isinstance(settings, Mapping) and settings not in run.settings and len(run.settings) < MAX_EVENTS:
             run.settings.append(settings)
+        if event.first_utc:
+            last_utc = event.first_utc
+        elif last_utc:
+            event.first_utc = f"after {last_utc}"
         current = _extend_events(run, current, event)
     if not values:
         raise first_problem or InputError("there are no reports in the file; make it with --jsonl")

@@ -30,9 +30,8 @@ def timeline(run: Run, errors_m: Floats | None) -> Figure:
     figure = new_figure(10, 9.5)
     rows = figure.subplots(6, 1, sharex=True, height_ratios=(0.35, 2, 2, 1.2, 1.2, 1.2))
     columns, dated = run.columns, np.flatnonzero(np.isfinite(run.columns["time_s"]))
-    if len(dated):  # a report without a time goes where the one before it is
-        before = np.maximum(0, np.searchsorted(dated, np.arange(len(columns["time_s"])), side="right") - 1)
-        when: np.ndarray = as_dates(columns["time_s"][dated[before]])
+    if len(dated):  # reports without a time, as in a silence, are spread between their neighbours
+        when: np.ndarray = as_dates(np.interp(np.arange(len(columns["time_s"])), dated, columns["time_s"][dated]))
         date_axis(rows[-1])
     else:
         when = np.arange(len(columns["time_s"]))
@@ -99,6 +98,8 @@ def _metre_scale(axes: Axes, has_data: np.bool_) -> None:
     if has_data:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")
+        low_m, high_m = axes.get_ylim()
+        axes.yaxis.set_minor_formatter("{x:g}" if high_m < 10 * low_m else "")
 
 
 def _stanford(figure: Figure, axes: Axes, errors_m: Floats, levels_m: Floats, limit_m: float) -> None:

@@ -1,5 +1,6 @@
 """`--config FILE.toml`: defaults for the options. A flag on the command line wins."""
 
+import os
 from pathlib import Path
 from types import UnionType
 from typing import Any, NamedTuple, get_args, get_origin
@@ -24,15 +25,17 @@ class Key(NamedTuple):
 
 
 def config_keys(group: Any) -> dict[str, Key]:
-    """A key for each long flag of each command that takes --config."""
+    """A key for the port, and for each long flag of each command that takes --config."""
     keys = {}
     for command in group.commands.values():
         annotations = command.callback.__annotations__
         for option in command.params if "config" in annotations else ():
-            if option.opts[-1].startswith("--") and option.name != "config":
+            if option.opts[-1].startswith(("--", "port")) and option.name != "config":
                 kind = get_args(annotations[option.name])[0]
                 kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind  # X | None
-                keys[option.opts[-1][2:].replace("-", "_")] = Key(option.name, kind, get_origin(kind) is list)
+                keys[option.opts[-1].removeprefix("--").replace("-", "_")] = Key(
+                    option.name, kind, get_origin(kind) is list
+                )
     return keys
 
 
@@ -56,6 +59,11 @@ def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
     return path
 
 
+def with_configured_terms(context: typer.Context, terms: list[str] | None) -> list[str]:
+    """A flag changes one term of the error model, and leaves the file's others in force."""
+    return [*(context.default_map or {}).get("error_model", ()), *(terms or ())]
+
+
 def _items(key: str, value: Any, repeatable: bool) -> list[Any]:
     if key == "error_model" and isinstance(value, dict):
         return [f"{name}={number}" for name, number in value.items()]
@@ -70,6 +78,5 @@ def _checked(key: str, value: Any, annotated: Any, config_path: Path) -> Any:
         return value
     if isinstance(value, list | dict | bool):
         raise ConfigError(f"{key} must be one piece of text, not {value!r}")
-    if key in _INPUT_FILES and str(value).lower() not in PRESETS:
-        return str(config_path.parent / Path(str(value)).expanduser())
-    return str(value)
+    text = os.path.expanduser(str(value))  # noqa: PTH111 (Path would fold the // of an address)
+    return str(config_path.parent / text) if key in _INPUT_FILES and text.lower() not in PRESETS else text

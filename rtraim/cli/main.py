@@ -1,7 +1,9 @@
 """The commands, and how errors leave the program."""
 
+import io
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,7 +16,7 @@ from rtraim.cli.outputs import BAD_USAGE
 from rtraim.cli.replay import demo, replay
 from rtraim.cli.report import report
 from rtraim.cli.simulate import simulate
-from rtraim.cli.writing import tell
+from rtraim.cli.writing import discard, tell
 from rtraim.errors import ConfigError, InputError
 from rtraim.integrity.kernel import select_kernel
 from rtraim.version import VERSION
@@ -49,10 +51,18 @@ def rtraim(
 
 
 def main() -> None:
+    if sys.stdout is None:  # it was closed
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):  # any terminal's character set will do; a full disk shows at once
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)
     try:
         app(prog_name="rtraim")
     except (ConfigError, InputError) as error:
         tell(f"rtraim: {error}")
+        sys.exit(BAD_USAGE)
+    except OSError as error:
+        tell(f"rtraim: {error}; check the output's path and the free space")
+        discard(sys.stdout)
         sys.exit(BAD_USAGE)
     except SystemExit as leaving:
         if isinstance(leaving.__context__, BrokenPipeError):  # the reader, such as head, has seen enough

@@ -1,5 +1,6 @@
 """`rtraim monitor`."""
 
+import os
 import signal
 import threading
 from pathlib import Path
@@ -21,6 +22,8 @@ from rtraim.cli.outputs import Outputs
 from rtraim.errors import ConfigError, require_range
 from rtraim.monitor import Pipeline
 from rtraim.sources.rinex_navigation import load_navigation
+
+_SUMMARY_S = 3.0
 
 
 def monitor(
@@ -65,4 +68,7 @@ def monitor(
             outputs.messenger.say("using the NumPy kernel, which is several times slower than the C one")
         link = Link(port, baud, configure, live.config.allow_unhealthy_l5, outputs.messenger)
         lag_s = run_session(live, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say)
+    last_resort = threading.Timer(_SUMMARY_S, os._exit, [0])  # a paused terminal must not keep us alive
+    last_resort.daemon = True
+    last_resort.start()
     raise typer.Exit(outputs.sum_up(f"worst lag {lag_s:.2f} s"))

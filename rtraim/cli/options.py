@@ -7,16 +7,18 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from rtraim.cli.config_file import use_config_file
+from rtraim.cli.config_file import use_config_file, with_configured_terms
+from rtraim.cli.writing import tell
 from rtraim.config import Config
 from rtraim.errors import ConfigError
 from rtraim.integrity.operations import Operation
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.integrity.support_data import PRESETS, SupportData
 from rtraim.positioning.error_model import Environment
-from rtraim.simulation.faults import FAULT_HELP
+from rtraim.simulation.faults import FAULT_HELP, Fault
 from rtraim.sources.settings_files import load_support_data
 from rtraim.sources.values import parse_number
+from rtraim.tables import normal_key
 
 _Value = TypeVar("_Value")
 _DEFAULTS = Config()
@@ -66,7 +68,10 @@ class SkyOptions:
     ] = None
     exclusion: Annotated[str | None, _choice("What may be excluded", Exclusion, "all, but not in coverage")] = None
     environment: Annotated[str | None, _choice("Error model", Environment, "open-sky; airborne to predict")] = None
-    error_model: Annotated[list[str] | None, option("Change a term of the error model.", metavar="KEY=VALUE")] = None
+    error_model: Annotated[
+        list[str] | None,
+        option("Change a term of the error model.", metavar="KEY=VALUE", callback=with_configured_terms),
+    ] = None
     mask_deg: Annotated[float | None, option("Elevation mask.", metavar="DEGREES", show_default="5")] = None
 
 
@@ -115,7 +120,7 @@ class OutputOptions:
 
 NavigationFiles = Annotated[list[Path] | None, option("A RINEX navigation file.", "--nav", metavar="FILE")]
 Faults = Annotated[list[str] | None, option(f"Add a fault: {FAULT_HELP}.", "--inject", metavar="FAULT")]
-OutputFile = Annotated[Path, option("The file to write.", "-o", "--output", metavar="FILE")]
+OutputFile = Annotated[Path, option("The file to write, or -.", "-o", "--output", metavar="FILE")]
 
 
 def make_config(*groups: MethodOptions | SkyOptions | MonitorOptions, **defaults: Any) -> Config:
@@ -124,13 +129,20 @@ def make_config(*groups: MethodOptions | SkyOptions | MonitorOptions, **defaults
     if "isd" in given:
         given["isd"] = _support_data(given["isd"])
     terms = (text.partition("=") for text in given.pop("error_model", ()))
-    error_model = {key.strip(): parsed(f"--error-model {key}", parse_number, value) for key, _, value in terms}
+    error_model = {normal_key(key): parsed(f"--error-model {key}", parse_number, value) for key, _, value in terms}
     return Config(**defaults | given, error_model=error_model)
 
 
 def settings_files(methods: MethodOptions, sky: SkyOptions) -> list[str | Path]:
     """Inputs too, which no output may overwrite."""
     return [path for path in (methods.config, sky.isd) if path]
+
+
+def warn_of_idle_faults(faults: Iterable[Fault], felt: set[Fault]) -> None:
+    """Or one would pass for a fault that the monitor missed."""
+    for fault in faults:
+        if fault not in felt:
+            tell(f"rtraim: the fault on {fault.target} changed nothing; name a satellite that is tracked at that time")
 
 
 def _support_data(name: str) -> str | SupportData:

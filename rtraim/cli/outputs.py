@@ -40,7 +40,7 @@ class Outputs:
         progress: Callable[[], float] | None = None,
     ) -> None:
         self.tally, self.messenger = Tally(), Messenger(tell)
-        self._monitor, self._live = monitor, live
+        self._monitor, self._live, self._record = monitor, live, record
         self._couriers: list[Courier] = []
         self._screen: Screen | None = None
         named = [*(options.nmea or ()), *(options.jsonl or ()), *(options.csv or ())]
@@ -79,18 +79,27 @@ class Outputs:
             self.messenger.show = lambda text: None  # the summary has the losses
             for courier in self._couriers:
                 courier.wait(until_s)
+            if self._record and not self._monitor.stream.counts.bytes_read:
+                self._record.unlink(missing_ok=True)  # it is empty, and would bar its name from the next try
         else:
             for destination in (destination for _, destinations in self._routes for destination in destinations):
                 destination.close()
         if self._screen:
             self._screen.close()
 
+    @property
+    def all_readers_left(self) -> bool:
+        return bool(self._routes) and not any(destinations for _, destinations in self._routes)
+
     def send(self, report: Report) -> None:
         for to_bytes, destinations in self._routes:
             data = to_bytes(report)
-            for destination in destinations:
-                with writing(destination.name):
-                    destination.write(data)
+            for destination in list(destinations):
+                try:
+                    with writing(destination.name):
+                        destination.write(data)
+                except BrokenPipeError:  # its reader, such as head, has seen enough; the others go on
+                    destinations.remove(destination)
         self.tally.add(report)
         if self._screen:
             self._screen.add(report)

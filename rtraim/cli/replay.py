@@ -20,13 +20,14 @@ from rtraim.cli.options import (
     make_config,
     option,
     settings_files,
+    warn_of_idle_faults,
 )
 from rtraim.cli.outputs import ALERTED, BAD_USAGE, INTERRUPTED, Outputs
 from rtraim.errors import InputError, require_range
 from rtraim.gnss.observations import Epoch
 from rtraim.monitor import Pipeline
 from rtraim.report import Reason, Status
-from rtraim.simulation.faults import inject, parse_fault
+from rtraim.simulation.faults import Fault, inject, parse_fault
 from rtraim.sources.recordings import Recordings
 from rtraim.sources.rinex_navigation import load_navigation
 
@@ -55,12 +56,13 @@ def replay(
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
     to_inject, recordings = [parse_fault(text) for text in faults or ()], Recordings(files)
     monitor.navigation.add_records(record for path in nav or () for record in load_navigation(path))
-    epochs = recordings.epochs(monitor.stream)
-    paced = _paced(inject(epochs, to_inject) if to_inject else epochs, speed or 0)
+    epochs, felt = recordings.epochs(monitor.stream), set[Fault]()
+    paced = _paced(inject(epochs, to_inject, felt) if to_inject else epochs, speed or 0)
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
     progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
     outputs = Outputs(output, monitor, Path(files[0]).name, inputs, progress=progress)
-    status = _play(monitor, paced, outputs)
+    status = _play(monitor, paced, outputs, to_the_end=fail_on_alert)
+    warn_of_idle_faults(to_inject, felt)
     raise typer.Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
 
 
@@ -84,13 +86,15 @@ def demo(
     raise typer.Exit(_play(monitor, paced, outputs))
 
 
-def _play(monitor: Pipeline, epochs: Iterable[Epoch], outputs: Outputs) -> int:
+def _play(monitor: Pipeline, epochs: Iterable[Epoch], outputs: Outputs, to_the_end: bool = False) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     status, problems = 0, []
     with outputs:
         try:
             for epoch in epochs:
                 outputs.send(monitor.process(epoch))
+                if outputs.all_readers_left and not to_the_end:
+                    raise typer.Exit
         except KeyboardInterrupt:
             status = INTERRUPTED
             outputs.send(monitor.without_epoch(Reason.STOPPED))

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from rtraim.cli.options import OutputFile, option, parsed
-from rtraim.cli.writing import check_outputs, tell, writing
+from rtraim.cli.writing import check_outputs, or_standard_output, tell, writing
 from rtraim.errors import InputError
 from rtraim.sources.files import InputFile
 from rtraim.sources.json_lines import read_objects
@@ -40,7 +40,7 @@ def report(
         raise InputError(f"{truth} has no position at the time of any in {results}; is it from the same run?")
     page = run_page(Path(results).name, run, errors_m)
     with writing(output):
-        output.write_text(page, encoding="utf-8", errors="replace")
+        or_standard_output(output).write_text(page, encoding="utf-8", errors="replace")
     if run.bad_lines:
         tell(f"rtraim: passed over {run.bad_lines} lines of {results} that are not reports")
     if errors_m is not None:

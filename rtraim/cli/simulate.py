@@ -1,11 +1,13 @@
 """`rtraim simulate`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
-from rtraim.cli.options import Faults, OutputFile, option, parsed
-from rtraim.cli.writing import check_outputs, progress_bar, tell, writing
+from rtraim.cli.options import Faults, OutputFile, option, parsed, warn_of_idle_faults
+from rtraim.cli.writing import check_outputs, or_standard_output, progress_bar, tell, writing
 from rtraim.config import choose
+from rtraim.outputs.destinations import STANDARD_OUTPUT
 from rtraim.simulation.faults import parse_fault
 from rtraim.simulation.scenario import Scenario, SignalSet
 from rtraim.sources.values import parse_duration_s, parse_place, parse_time_s
@@ -40,17 +42,20 @@ def simulate(
         seed=seed,
         **given,
     )
-    truth = truth or output.parent / f"{output.stem}.truth.csv"
-    check_outputs([output, truth], [], spare_recordings=False)
+    beside = Path(os.devnull) if str(output) in STANDARD_OUTPUT else output.parent / f"{output.stem}.truth.csv"
+    truth, receiver = truth or beside, SimulatedReceiver(scenario)
+    # A log with a truth is an earlier simulation, and can be made again. Any other may be the only copy.
+    check_outputs([output, truth], [], spare_recordings=not (truth.is_file() or beside.is_file()))
     with (
         writing(output),
-        output.open("wb") as log,
+        or_standard_output(output).open("wb") as log,
         truth.open("w") as positions,
         progress_bar(scenario.epochs) as advance,
     ):
         print(TRUTH_HEADER, file=positions)
-        for week, tow_s, (lat_deg, lon_deg, height_m), pages, rawx in SimulatedReceiver(scenario):
+        for week, tow_s, (lat_deg, lon_deg, height_m), pages, rawx in receiver:
             log.write(pages + rawx)
             print(f"{week},{tow_s:.3f},{lat_deg:.9f},{lon_deg:.9f},{height_m:.4f}", file=positions)
             advance(1)
     tell(f"rtraim: wrote {scenario.epochs} simulated epochs to {output}, and their truth to {truth}")
+    warn_of_idle_faults(scenario.faults, receiver.faults_felt)

@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import TextIO
 
 from rtraim.errors import ConfigError, InputError
 from rtraim.outputs.destinations import STANDARD_OUTPUT
@@ -13,19 +15,40 @@ from rtraim.sources.rinex_header import is_rinex
 from rtraim.ubx.framing import Framer
 
 _IMAGE_KINDS = ("png", "svg", "pdf")
+_MISTAKEN_NAMES = {
+    r"^--": "looks like a flag; give a file's name, or - for standard output",
+    r"^[\w.-]*:\d+$": "looks like an address; write tcp://HOST:PORT or udp://HOST:PORT",
+    r"\.(gz|xz)$": "would not be compressed; leave out that ending, and compress it afterwards",
+}
 
 
 def tell(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:  # nobody is listening, which must not change the exit status
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def or_standard_output(path: Path) -> Path:
+    return Path("/dev/stdout") if str(path) in STANDARD_OUTPUT else path
 
 
 def check_outputs(
     outputs: Iterable[str | Path | None], inputs: Iterable[str | Path | None], spare_recordings: bool = True
 ) -> None:
     taken = {_identity(name): "is also an input" for name in inputs if name}
+    if Path("/dev/stdout").is_file() and _identity("/dev/stdout") in taken:
+        raise ConfigError("standard output goes to one of the inputs; send it to another file")
     for name in outputs:
         if name is None or str(name) in (*STANDARD_OUTPUT, os.devnull) or "://" in str(name):
             continue
+        for pattern, problem in _MISTAKEN_NAMES.items():
+            if re.search(pattern, str(name)):
+                raise ConfigError(f"the output {name} {problem}")
         clash = taken.get(_identity(name))
         # `replay --jsonl a.ubx b.ubx` takes a.ubx for the output, and it may be the only copy.
         if clash or (spare_recordings and _is_recording(name)):

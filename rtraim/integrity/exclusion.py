@@ -8,10 +8,8 @@ from typing import NamedTuple
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.fault_model import FaultModel
 from rtraim.integrity.records import B_CONT_M, VAR_INT_M2, Evaluation, Fit, Floats
+from rtraim.integrity.rivals import implausibility, pair_explains_better, rest_explains_better
 
-# Removing a healthy satellite lowers χ² by about 1. Asking for 9 puts one satellite ahead of its
-# whole constellation whenever both explain the residuals.
-_CHI_SQUARE_PER_EXCLUDED = 9.0
 _CHI_SQUARE_FALSE_ALERT = 1e-11  # per epoch: under 1 % of either operation's false-alert budget
 
 
@@ -69,7 +67,7 @@ def _test_ratio(evaluation: Evaluation, sky: Floats, excluded: int) -> float:
 
 def _rank(engine: Engine, sky: Floats, options: list[int]) -> list[tuple[int, Fit]]:
     fits = [(option, fit) for option in options if (fit := engine.kernel.fit(sky, option)) is not None]
-    return sorted(fits, key=lambda pair: pair[1].chi_square + _CHI_SQUARE_PER_EXCLUDED * pair[0].bit_count())
+    return sorted(fits, key=lambda pair: implausibility(pair[1].chi_square, pair[0].bit_count()))
 
 
 def _first_consistent(
@@ -85,7 +83,10 @@ def _first_consistent(
     for option in plausible[:max_trials]:
         evaluation = engine.after_exclusion(sky, model, option, everything)
         # An option with no level has too little redundancy for its tests to mean anything.
-        if evaluation and evaluation.consistent and math.isfinite(evaluation.hpl_m + evaluation.vpl_m):
+        if not (evaluation and evaluation.consistent and math.isfinite(evaluation.hpl_m + evaluation.vpl_m)):
+            continue
+        only_excluded = engine.kernel.fit(sky, (1 << len(sky)) - 1 - option)
+        if not (pair_explains_better(sky, option, evaluation) or rest_explains_better(only_excluded, evaluation)):
             return (option, evaluation), False
     return None, len(plausible) > max_trials
 

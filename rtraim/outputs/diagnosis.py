@@ -7,7 +7,7 @@ from rtraim.outputs.tally import Tally
 from rtraim.report import Reason
 from rtraim.stream import StreamCounts
 
-_TURN_ON = "run rtraim monitor with --configure, or enable UBX-RXM-RAWX and UBX-RXM-SFRBX in u-center"
+_TURN_ON = "UBX-RXM-RAWX and UBX-RXM-SFRBX must be turned on, by rtraim monitor --configure or in u-center"
 _FEW_SATELLITES = (
     "too few satellites are tracked on two bands with navigation data: a level needs five GPS satellites, "
     "or four and some Galileo; give the antenna a clearer sky, and check that it is a dual-band one"
@@ -16,6 +16,7 @@ _CURES = {
     Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --max-fault-modes if it "
     "was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
     Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows; try --environment urban",
+    Reason.STALE_DATA: "the epochs come too late; raise the baud rate, lower the rate or turn off other messages",
     Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",
 }
 

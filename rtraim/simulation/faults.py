@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 from rtraim.errors import ConfigError
 from rtraim.gnss.observations import Epoch
@@ -35,19 +36,29 @@ class Fault:
         return size_m * (2 * (int(satellite[1:]) * _GOLDEN_RATIO % 1) - 1)
 
 
+def total_error_m(faults: Sequence[Fault], satellite: str, elapsed_s: float, felt: set[Fault] | None) -> float:
+    errors_m = [fault.error_m(satellite, elapsed_s) for fault in faults]
+    if felt is not None:
+        felt.update(compress(faults, errors_m))
+    return sum(errors_m)
+
+
 def parse_fault(text: str) -> Fault:
     match = _FAULT.fullmatch(text.upper().replace(" ", ""))
-    if match:
-        letter, number, kind, size, start, end = match.groups()
-        start_s, end_s = float(start or 0), float(end or math.inf)
-        if start_s < end_s and (number is None or int(number) in SATELLITE_NUMBERS[letter]):
-            step_m, ramp_m_s = (float(size), 0.0) if kind == "STEP" else (0.0, float(size))
-            return Fault(letter + (number.zfill(2) if number else ""), step_m, ramp_m_s, start_s, end_s)
-    raise ConfigError(f"cannot read the fault {text!r}; write it like {FAULT_HELP}")
+    if not match:
+        raise ConfigError(f"cannot read the fault {text!r}; write it like {FAULT_HELP}")
+    letter, number, kind, size, start, end = match.groups()
+    start_s, end_s = float(start or 0), float(end or math.inf)
+    if start_s >= end_s:
+        raise ConfigError(f"the fault {text!r} does not end after it starts; write it like {FAULT_HELP}")
+    if number and int(number) not in SATELLITE_NUMBERS[letter]:
+        raise ConfigError(f"the fault {text!r} names no satellite; use G01 to G32, or E01 to E36")
+    step_m, ramp_m_s = (float(size), 0.0) if kind == "STEP" else (0.0, float(size))
+    return Fault(letter + (number.zfill(2) if number else ""), step_m, ramp_m_s, start_s, end_s)
 
 
-def inject(epochs: Iterable[Epoch], faults: Sequence[Fault]) -> Iterator[Epoch]:
-    """Time counts from the first epoch with a date and a satellite."""
+def inject(epochs: Iterable[Epoch], faults: Sequence[Fault], felt: set[Fault] | None = None) -> Iterator[Epoch]:
+    """Time counts from the first epoch with a date and a satellite. `felt` collects the faults that changed a range."""
     first_s = None
     for epoch in epochs:
         if epoch.time_s is None or not epoch.observations:
@@ -57,7 +68,7 @@ def inject(epochs: Iterable[Epoch], faults: Sequence[Fault]) -> Iterator[Epoch]:
         elapsed_s = round(epoch.time_s - first_s, 2)  # time tags wander by a millisecond
         observations = dict(epoch.observations)
         for satellite, signals in epoch.observations.items():
-            if error_m := sum(fault.error_m(satellite, elapsed_s) for fault in faults):
+            if error_m := total_error_m(faults, satellite, elapsed_s, felt):
                 observations[satellite] = {
                     signal: seen._replace(code_m=seen.code_m + error_m, phase_m=seen.phase_m + error_m)
                     for signal, seen in signals.items()

@@ -11,6 +11,7 @@ from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S, WAVELENGTH_M, Signal
 from rtraim.gnss.time import WEEK_S, leap_seconds
 from rtraim.positioning.error_model import typical_signal
+from rtraim.simulation.faults import Fault, total_error_m
 from rtraim.simulation.propagation import Paths, Propagation
 from rtraim.simulation.scenario import Scenario, SignalSet
 from rtraim.simulation.schedule import LONGEST_CYCLE_S, Schedule
@@ -44,6 +45,7 @@ class SimulatedEpoch(NamedTuple):
 
 class SimulatedReceiver:
     def __init__(self, scenario: Scenario) -> None:
+        self.faults_felt: set[Fault] = set()
         self._scenario = scenario
         self._random = np.random.default_rng(scenario.seed)
         self._space = Space(scenario.start_s, self._random)
@@ -104,7 +106,7 @@ class SimulatedReceiver:
         for index, risen_s in self._risen_s.items():
             name = self._space.almanac.satellites[index]
             range_m = common_m[index] + _GALILEO_OFFSET_M * (name[0] == "E")
-            range_m += sum(fault.error_m(name, elapsed_s) for fault in self._scenario.faults)
+            range_m += total_error_m(self._scenario.faults, name, elapsed_s, self.faults_felt)
             quality = typical_signal(float(paths.sin_elevation[index]))
             for band, (signal, signal_id) in enumerate(_CHANNELS[self._scenario.signals][name[0]]):
                 wavelength_m = WAVELENGTH_M[signal]

@@ -46,5 +46,7 @@ def _checked_size(path: str | Path) -> int:
     """Find out now, not an hour into the run, that a file cannot be read. A pipe can be read only once."""
     if str(path) == STANDARD_INPUT or Path(path).is_fifo() or Path(path).is_char_device():
         return 0
-    InputFile(path).close()
+    with InputFile(path) as file:
+        if is_rinex(file.head_text) and not is_hatanaka(file.head_text):
+            next(read_observations(file.name, file.lines()), None)
     return Path(path).stat().st_size

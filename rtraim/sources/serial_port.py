@@ -3,9 +3,11 @@
 import contextlib
 import errno
 import io
+import re
 import select
 import socket
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import serial
 from serial.tools import list_ports
@@ -78,8 +80,12 @@ def check_port_name(name: str) -> None:
     if "://" in name:
         try:
             serial.serial_for_url(name, do_not_open=True)
+            if name.lower().startswith(("socket:", "rfc2217:")) and not urlsplit(name).port:
+                raise ValueError("it has no port number")
         except (ValueError, OSError) as error:
             raise ConfigError(f"cannot use {name}: {error}; for a network port write socket://HOST:PORT") from None
+    elif re.fullmatch(r"[\w.-]+:\d+", name):
+        raise ConfigError(f"{name} looks like an address; write socket://{name}")
     elif Path(name).is_file():
         raise ConfigError(f"{name} is a file, not a port; use rtraim replay")
 

@@ -9,6 +9,8 @@ from rtraim.config import engine_settings
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.exclusion import decide
 from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_ACC_M2
+from rtraim.simulation.faults import parse_fault
+from tests.support.logs import monitor, simulate
 from tools.skies import nominal_sky
 
 CONFIG = Config(environment="airborne")
@@ -90,3 +92,27 @@ def test_two_faults_never_mislead(c_kernel):
                     passed, found = passed + 1, decision.evaluation
                     assert math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
     assert passed > 1000
+
+
+def test_two_gps_faults_that_agree_are_not_blamed_on_galileo():
+    faults = (parse_fault("G05:step=-78@2"), parse_fault("G06:step=62@2"))
+    assert monitor(simulate(3, faults=faults))[-1].reasons == ("fault_not_excluded",)
+
+
+def test_a_gps_wide_fault_that_shows_is_not_blamed_on_galileo():
+    assert monitor(simulate(3, faults=(parse_fault("G:step=120@2"),)))[-1].reasons == ("fault_not_excluded",)
+
+
+def test_two_faults_that_look_like_a_move_never_mislead(c_kernel):
+    """For each pair of GPS satellites, the two sizes that GPS alone can see least."""
+    for seed in range(12):
+        bench = Bench(c_kernel, seed)
+        design = np.column_stack([bench.rows[: bench.galileo[0], :3], np.ones(bench.galileo[0])])
+        to_residual = np.eye(len(design)) - design @ np.linalg.pinv(design)
+        for pair in combinations(range(len(design)), 2):
+            shape = np.linalg.eigh(to_residual[np.ix_(pair, pair)])[1][:, 0]
+            for size_m in (20, 30, 45, 70, 100, 300):
+                decision = bench.decide(dict(zip(pair, size_m * shape, strict=True)))
+                found = decision.evaluation
+                bounded = math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
+                assert bounded or not decision.consistent, (seed, pair, size_m, decision)

@@ -72,5 +72,5 @@ def test_faults():
 
 @pytest.mark.parametrize("text", ["G05", "G99:step=1", "R01:step=1", "G05:jump=1", "G05:step=1@20..10", "G05:step=nan"])
 def test_bad_faults(text):
-    with pytest.raises(ConfigError, match="G05:step=150@90"):
+    with pytest.raises(ConfigError, match=r"G05:step=150@90|G01 to G32"):
         parse_fault(text)

@@ -3,7 +3,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from rtraim import InputError
+from rtraim.errors import InputError
 from rtraim.gnss.almanac import Almanac, nominal_orbits
 from rtraim.gnss.time import WEEK_S, from_calendar, to_utc
 from rtraim.sources.almanacs import load_almanac

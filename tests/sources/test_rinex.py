@@ -6,7 +6,7 @@ import hatanaka
 import numpy as np
 import pytest
 
-from rtraim import InputError
+from rtraim.errors import InputError
 from rtraim.gnss.signals import E1_E5B, L1_L2C, L1P_L2P, Signal
 from rtraim.gnss.time import from_calendar
 from rtraim.monitor import Pipeline

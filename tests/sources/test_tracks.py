@@ -3,7 +3,7 @@ import lzma
 
 import pytest
 
-from rtraim import InputError
+from rtraim.errors import InputError
 from rtraim.gnss.time import from_calendar
 from rtraim.sources import files
 from rtraim.sources.files import InputFile, read_text

@@ -3,6 +3,7 @@
 import argparse
 import math
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from rtraim.config import Config, engine_settings
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.settings import HplMethod
 from tools.audit.exact import HORIZONTAL, VERTICAL, OptionAudit
-from tools.audit.monte_carlo import run_monte_carlo
+from tools.audit.monte_carlo import double_faults, run_monte_carlo
 from tools.skies import NOMINAL, Sky, in_view, nominal_sky
 
 RNP = Config(environment="airborne")
@@ -91,6 +92,12 @@ def simulate(trials: int, seed: int) -> float:
     return worst
 
 
+def count_double_faults(skies: int, trials: int, seed: int) -> None:
+    random, engine = np.random.default_rng(seed), Engine(engine_settings(RNP))
+    outcomes = (double_faults(engine, nominal_sky(random, RNP), random, trials) for _ in range(skies))
+    print("\ntwo faults at once:", dict(sum(outcomes, Counter[str]())))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skies", type=int, default=10, help="for each setting")
@@ -100,6 +107,7 @@ def main() -> None:
     worst = max(
         integrate(arguments.skies, arguments.seed), gained_geometries(), simulate(arguments.trials, arguments.seed)
     )
+    count_double_faults(10 * arguments.skies, arguments.trials, arguments.seed)
     sys.exit(0 if worst <= 1 else f"over budget: {worst:.3f}")
 
 

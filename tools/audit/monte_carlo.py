@@ -1,6 +1,7 @@
 """Random measurements through the real detector and exclusion, at budgets loose enough to count events."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,6 +26,22 @@ class Outcome:
     missed_detection: float  # misleading, with nothing excluded
     wrong_exclusion: float  # misleading, after an exclusion
     exclusions: int
+
+
+def double_faults(engine: Engine, sky: Sky, random: np.random.Generator, trials: int) -> Counter[str]:
+    """At the real budgets, which allow some of these to mislead. Every other pair is of the first constellation."""
+    model, rows, outcomes = engine.fault_model(sky.priors), sky.rows.copy(), Counter[str]()
+    first = next(iter(constellation_masks(sky.priors).values())).bit_count()
+    for trial in range(trials):
+        rows[:, RESIDUAL_M] = np.sqrt(rows[:, VAR_ACC_M2]) * random.standard_normal(len(rows))
+        pair = random.choice(first if trial % 2 else len(rows), 2, replace=False)
+        rows[pair, RESIDUAL_M] += random.choice((25, 50, 100, 300)) * random.uniform(-1, 1, 2)
+        decision = decide(engine, rows, model, 0, len(model.options))
+        assert decision is not None
+        found = decision.evaluation
+        bounded = math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
+        outcomes["alert" if not decision.consistent else "within the levels" if bounded else "misleading"] += 1
+    return outcomes
 
 
 def run_monte_carlo(

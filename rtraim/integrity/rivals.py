@@ -1,0 +1,54 @@
+"""A last check on an exclusion: does a fault that is not an option explain the measurements better?
+
+Two faulty satellites can agree with each other, and make the healthy ones look wrong. The budget
+allows for that, since it is rare; but where the data show it, an alert is the better answer.
+"""
+
+import numpy as np
+
+from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, VAR_INT_M2, Evaluation, Fit, Floats
+
+# Removing a healthy satellite lowers χ² by about 1. Asking for 9 puts one satellite ahead of its
+# whole constellation whenever both explain the residuals.
+_CHI_SQUARE_PER_EXCLUDED = 9.0
+_CHI_SQUARE_PER_CONSTELLATION = 20.0  # 2·ln of the odds between the default priors of Galileo and GPS
+_SMALLEST_PIVOT = 1e-9
+
+
+def implausibility(chi_square: float, satellites_excluded: int) -> float:
+    return chi_square + _CHI_SQUARE_PER_EXCLUDED * satellites_excluded
+
+
+def pair_explains_better(sky: Floats, excluded: int, found: Evaluation) -> bool:
+    """Among the satellites that the option keeps. A pair counts only if it puts the position elsewhere."""
+    clocks = sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])
+    sigma_m = np.sqrt(sky[:, VAR_INT_M2])
+    design, ranges = np.hstack([-sky[:, LOS_ENU], clocks]) / sigma_m[:, None], sky[:, RESIDUAL_M] / sigma_m
+    estimator = np.linalg.pinv(design)
+    to_residual = np.eye(len(sky)) - design @ estimator
+    residuals = to_residual @ ranges
+
+    # Least squares with a free bias on satellites a and b, for every pair at once.
+    kept = [row for row in range(len(sky)) if not excluded >> row & 1]
+    a, b = np.array([(one, other) for one in kept for other in kept if one < other]).T
+    aa, ab, bb = to_residual[a, a], to_residual[a, b], to_residual[b, b]
+    pivot = np.where(aa * bb - ab * ab > _SMALLEST_PIVOT, aa * bb - ab * ab, np.inf)
+    bias_a, bias_b = (bb * residuals[a] - ab * residuals[b]) / pivot, (aa * residuals[b] - ab * residuals[a]) / pivot
+    chi_square = residuals @ residuals - bias_a * residuals[a] - bias_b * residuals[b]
+    steps_m = (estimator[:3] @ ranges)[:, None] - estimator[:3, a] * bias_a - estimator[:3, b] * bias_b
+
+    better = chi_square < implausibility(found.fit.chi_square, excluded.bit_count() - 2)
+    return _any_elsewhere(steps_m[:, better], found)
+
+
+def rest_explains_better(only_excluded: Fit | None, found: Evaluation) -> bool:
+    """For the exclusion of a constellation, given the solution from that constellation alone."""
+    if only_excluded is None or only_excluded.chi_square + _CHI_SQUARE_PER_CONSTELLATION >= found.fit.chi_square:
+        return False
+    return _any_elsewhere(np.array(only_excluded[:3])[:, None], found)
+
+
+def _any_elsewhere(steps_m: Floats, found: Evaluation) -> bool:
+    """Half the level is left for the rival solution's own error."""
+    east_m, north_m, up_m = steps_m - np.array(found.fit[:3])[:, None]
+    return bool(((np.hypot(east_m, north_m) > found.hpl_m / 2) | (np.abs(up_m) > found.vpl_m / 2)).any())
