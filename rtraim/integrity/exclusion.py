@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.fault_model import FaultModel
 from rtraim.integrity.records import B_CONT_M, VAR_INT_M2, Evaluation, Fit, Floats
-from rtraim.integrity.rivals import implausibility, pair_explains_better, rest_explains_better
+from rtraim.integrity.rivals import has_rival, implausibility
 
 _CHI_SQUARE_FALSE_ALERT = 1e-11  # per epoch: under 1 % of either operation's false-alert budget
 
@@ -86,7 +86,7 @@ def _first_consistent(
         if not (evaluation and evaluation.consistent and math.isfinite(evaluation.hpl_m + evaluation.vpl_m)):
             continue
         only_excluded = engine.kernel.fit(sky, (1 << len(sky)) - 1 - option)
-        if not (pair_explains_better(sky, option, evaluation) or rest_explains_better(only_excluded, evaluation)):
+        if not has_rival(sky, option, evaluation, only_excluded):
             return (option, evaluation), False
     return None, len(plausible) > max_trials
 

@@ -19,8 +19,21 @@ def implausibility(chi_square: float, satellites_excluded: int) -> float:
     return chi_square + _CHI_SQUARE_PER_EXCLUDED * satellites_excluded
 
 
-def pair_explains_better(sky: Floats, excluded: int, found: Evaluation) -> bool:
-    """Among the satellites that the option keeps. A pair counts only if it puts the position elsewhere."""
+def has_rival(sky: Floats, excluded: int, found: Evaluation, only_excluded: Fit | None) -> bool:
+    """`only_excluded` is the solution from the excluded satellites alone. A rival must put the position elsewhere."""
+    their_chi_square = only_excluded.chi_square if only_excluded else 0.0
+    rest_is_worse = their_chi_square + _CHI_SQUARE_PER_CONSTELLATION < found.fit.chi_square
+    if only_excluded and rest_is_worse and _any_elsewhere(np.array(only_excluded[:3])[:, None], found):
+        return True
+    to_beat = implausibility(found.fit.chi_square, excluded.bit_count() - 2)
+    if to_beat <= their_chi_square:  # every pair keeps those satellites, so none can do better: the usual case
+        return False
+    chi_square, steps_m = _without_each_pair(sky, excluded)
+    return _any_elsewhere(steps_m[:, chi_square < to_beat], found)
+
+
+def _without_each_pair(sky: Floats, excluded: int) -> tuple[Floats, Floats]:
+    """χ² and the position [axis, pair] from all in view but a pair of the satellites that the option keeps."""
     clocks = sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])
     sigma_m = np.sqrt(sky[:, VAR_INT_M2])
     design, ranges = np.hstack([-sky[:, LOS_ENU], clocks]) / sigma_m[:, None], sky[:, RESIDUAL_M] / sigma_m
@@ -36,16 +49,7 @@ def pair_explains_better(sky: Floats, excluded: int, found: Evaluation) -> bool:
     bias_a, bias_b = (bb * residuals[a] - ab * residuals[b]) / pivot, (aa * residuals[b] - ab * residuals[a]) / pivot
     chi_square = residuals @ residuals - bias_a * residuals[a] - bias_b * residuals[b]
     steps_m = (estimator[:3] @ ranges)[:, None] - estimator[:3, a] * bias_a - estimator[:3, b] * bias_b
-
-    better = chi_square < implausibility(found.fit.chi_square, excluded.bit_count() - 2)
-    return _any_elsewhere(steps_m[:, better], found)
-
-
-def rest_explains_better(only_excluded: Fit | None, found: Evaluation) -> bool:
-    """For the exclusion of a constellation, given the solution from that constellation alone."""
-    if only_excluded is None or only_excluded.chi_square + _CHI_SQUARE_PER_CONSTELLATION >= found.fit.chi_square:
-        return False
-    return _any_elsewhere(np.array(only_excluded[:3])[:, None], found)
+    return chi_square, steps_m
 
 
 def _any_elsewhere(steps_m: Floats, found: Evaluation) -> bool:

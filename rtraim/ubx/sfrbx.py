@@ -7,6 +7,7 @@ from rtraim.ubx.rawx import SATELLITES
 
 # gnssId, svId, sigId, numWords, version
 HEADER = struct.Struct("<BBBxBxBx")
+_WORDS = [struct.Struct(f"<{count}I") for count in range(256)]
 
 
 class Subframe(NamedTuple):
@@ -23,4 +24,4 @@ def decode_sfrbx(payload: bytes) -> Subframe | None:
     satellite = SATELLITES.get((gnss_id, number))
     if satellite is None or len(payload) != HEADER.size + 4 * count:
         return None
-    return Subframe(satellite, signal_id, struct.unpack_from(f"<{count}I", payload, HEADER.size))
+    return tuple.__new__(Subframe, (satellite, signal_id, _WORDS[count].unpack_from(payload, HEADER.size)))
