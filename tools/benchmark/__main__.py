@@ -1,4 +1,4 @@
-"""Runs the benchmarks of docs/performance.md: all of them in about ten minutes, or those that are named."""
+"""Runs the benchmarks of docs/performance.md: all of them in a quarter of an hour, or those that are named."""
 
 import argparse
 import tempfile
