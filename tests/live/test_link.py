@@ -171,7 +171,7 @@ def test_a_signal_flushes_and_the_recording_replays_the_same(tmp_path, stop_sign
     ):
         run.until(lambda: sum(report["status"] == "safe" for report in run.reports) >= 6)
         assert run.stop(stop_signal) == 0
-    assert run.reports[-1]["reasons"] == ["stopped"] and ",U,,,185.00,,0,stopped*" in nmea.read_text().splitlines()[-1]
+    assert run.reports[-1]["reasons"] == ["stopped"] and ",V,,,185.00,,0,stopped*" in nmea.read_text().splitlines()[-1]
     assert "latency median" in run.text and "deadline misses" in run.text
     live = [report for report in run.reports if report["gps_week"]]
     replayed = parse_lines(rtraim("replay", record).stdout)
