@@ -42,18 +42,20 @@ class _Lag:
     def __init__(self) -> None:
         self.lag_s = 0.0
         self._least_delay_s = math.inf
-        self._delay_s = self._arrived_s = -math.inf
+        self._time_s = self._arrived_s = self._delay_s = -math.inf
 
     def add(self, time_s: float, arrived_s: float, clock_reset: bool) -> None:
-        delay_s, went_back_s = arrived_s - time_s, self._arrived_s - self._delay_s - time_s
-        if clock_reset or self._least_delay_s == math.inf or went_back_s > _NEW_TIMELINE_S:
+        delay_s, went_back_s = arrived_s - time_s, self._time_s - time_s
+        # A reset after which the tags run on as before cannot explain a longer delay: that is a stall.
+        explained = clock_reset and (went_back_s >= 0 or delay_s < self._delay_s)
+        if explained or self._least_delay_s == math.inf or went_back_s > _NEW_TIMELINE_S:
             self._least_delay_s = delay_s - self.lag_s  # the tags have moved; the link is as late as it was
         else:
             drift_s = _CLOCK_DRIFT * (arrived_s - self._arrived_s) if self.lag_s <= MAX_LAG_S else 0.0
             # It takes two epochs to set a record, or one wild tag would make all later ones look late.
             self._least_delay_s = min(self._least_delay_s + drift_s, max(delay_s, self._delay_s))
         self.lag_s = max(0.0, delay_s - self._least_delay_s)
-        self._delay_s, self._arrived_s = delay_s, arrived_s
+        self._time_s, self._arrived_s, self._delay_s = time_s, arrived_s, delay_s
 
 
 class Pacer:

@@ -54,7 +54,8 @@ def in_date_s(ephemeris: Ephemeris) -> tuple[float, float]:
 
 def is_improvement(name: str, old: float, new: float) -> bool:
     """Whether a status field's change would let the satellite be trusted more."""
-    return name.endswith(_FLAGS + _ACCURACIES) and _CNAV_NO_PREDICTION != new < old
+    old, new = (math.inf if value == _CNAV_NO_PREDICTION else value for value in (old, new))
+    return name.endswith(_FLAGS + _ACCURACIES) and new < old
 
 
 def is_in_service(satellite: str, status: Status) -> bool:

@@ -128,3 +128,11 @@ def test_a_standing_lag_is_never_put_down_to_the_hosts_clock():
     for index, epoch in enumerate(epochs):
         bench.feed([epoch], 100 * index + 2 * (index > 0))
     assert bench.pacer.lag_s > 1.9
+
+
+@pytest.mark.parametrize("resets", [{4}, set(range(8))], ids=["as the stall ends", "in every epoch"])
+def test_a_clock_reset_does_not_excuse_a_stall(resets):
+    bench = Bench()
+    for second, epoch in enumerate(EPOCHS[:8]):
+        (report,) = bench.feed([rebuilt(epoch, state=3 if second in resets else 1)], second + 20 * (second > 3))
+        assert report.reasons == (("stale_data",) if second > 3 else ())

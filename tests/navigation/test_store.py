@@ -7,7 +7,7 @@ import pytest
 from rtraim.gnss.signals import E1_E5B, L1_L2C
 from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.monitor import Pipeline
-from rtraim.navigation.rules import Broadcast
+from rtraim.navigation.rules import Broadcast, is_improvement
 from rtraim.simulation.encoding import fnav_words, inav_words, sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
 from rtraim.ubx.framing import Framer, encode_frame
@@ -215,3 +215,8 @@ def test_a_note_says_when_no_health_flag_could_have_been_heard():
     epochs = simulate(130)
     deaf = monitor([epochs[0], *without_pages(epochs[1:], lambda *_: True)])
     assert (deaf[100].notes, deaf[-1].notes, monitor(epochs)[-1].notes) == ((), ("health_not_heard",), ())
+
+
+@pytest.mark.parametrize(("old", "new", "better"), [(-16, 0, True), (0, -16, False), (2, -3, True), (-3, 2, False)])
+def test_no_prediction_is_the_worst_cnav_accuracy_although_its_index_is_the_lowest(old, new, better):
+    assert is_improvement("ura_ed", old, new) == better
