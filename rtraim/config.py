@@ -82,6 +82,8 @@ class Config:
             require_count(key, getattr(self, key), low, high)
         known = [entry.name for entry in fields(ErrorModel)]
         object.__setattr__(self, "error_model", checked_table("error_model", self.error_model, known))
+        if isinstance(self.isd, str | PurePath) and str(self.isd).lower().endswith(".toml"):
+            raise ConfigError(f"isd names a file; pass isd=rtraim.load_support_data({str(self.isd)!r})")
         engine_settings(self)
         error_model(self)
 
@@ -97,8 +99,6 @@ def choose(key: str, value: object, kind: type[_Choice]) -> _Choice:
 
 
 def support_data(config: Config) -> SupportData:
-    if isinstance(config.isd, str | PurePath) and str(config.isd).lower().endswith(".toml"):
-        raise ConfigError(f"isd names a file; pass isd=rtraim.load_support_data({str(config.isd)!r})")
     return config.isd if isinstance(config.isd, SupportData) else preset(config.isd)
 
 

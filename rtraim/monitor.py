@@ -57,6 +57,11 @@ class Pipeline:
         }
         self._time_s = -math.inf
 
+    @property
+    def has_navigation(self) -> bool:
+        """Whether any navigation data have come, from a file or in the stream."""
+        return self.navigation.has_records or self.stream.counts.pages > 0
+
     def feed(self, chunk: bytes) -> list[DetailedReport]:
         return [self.process(epoch) for epoch, _ in self.stream.epochs(chunk)]
 

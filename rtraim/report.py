@@ -117,3 +117,9 @@ def withdrawn(report: DetailedReport, reason: Reason) -> DetailedReport:
 
 def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
+
+
+def rounded_up(value: float, decimals: int = 3) -> float:
+    """The small allowance leaves a value that is already round as it is."""
+    steps_per_unit = 10.0**decimals
+    return math.ceil(value * steps_per_unit - 1e-6) / steps_per_unit

@@ -6,7 +6,7 @@ from typing import Any
 from rtraim.gnss.observations import Unused
 from rtraim.integrity.settings import Settings
 from rtraim.positioning.solver import Solution
-from rtraim.report import Note, Reason, Status
+from rtraim.report import Note, Reason, Status, rounded_up
 
 
 def judge(solution: Solution, settings: Settings) -> dict[str, Any]:
@@ -23,12 +23,12 @@ def judge(solution: Solution, settings: Settings) -> dict[str, Any]:
         "lat_deg": round(position.lat_deg, 9),
         "lon_deg": round(position.lon_deg, 9),
         "height_m": round(position.height_m, 4),
-        "sigma_acc_m": _rounded_up(found.sigma_acc_m),
+        "sigma_acc_m": rounded_up(found.sigma_acc_m),
         "used": solution.used,
         "excluded": solution.excluded,
         "fault_modes": found.fault_modes,
         "p_not_monitored": float(f"{found.p_not_monitored:.4g}"),
-        "test_ratio": _rounded_up(decision.test_ratio),
+        "test_ratio": rounded_up(decision.test_ratio),
         "notes": tuple(note for note, applies in notes.items() if applies),
         "solution": solution,
     }
@@ -38,7 +38,7 @@ def judge(solution: Solution, settings: Settings) -> dict[str, Any]:
         list_too_short = solution.model.p_unlisted >= settings.budget.phmi
         return values | {"reasons": (Reason.RISK_NOT_MONITORED if list_too_short else Reason.TOO_FEW_SATELLITES,)}
 
-    values |= {"hpl_m": _rounded_up(found.hpl_m), "vpl_m": _rounded_up(found.vpl_m), "emt_m": _rounded_up(found.emt_m)}
+    values |= {"hpl_m": rounded_up(found.hpl_m), "vpl_m": rounded_up(found.vpl_m), "emt_m": rounded_up(found.emt_m)}
     exceeded = {
         Reason.HPL_EXCEEDS_HAL: values["hpl_m"] > limits.hal_m,
         Reason.VPL_EXCEEDS_VAL: values["vpl_m"] > limits.val_m,
@@ -47,8 +47,3 @@ def judge(solution: Solution, settings: Settings) -> dict[str, Any]:
     }
     reasons = tuple(reason for reason, applies in exceeded.items() if applies)
     return values | {"status": Status.ALERT if reasons else Status.SAFE, "reasons": reasons}
-
-
-def _rounded_up(value: float) -> float:
-    """To three decimals. The small allowance leaves a whole number of millimetres as it is."""
-    return math.ceil(value * 1000 - 1e-6) / 1000

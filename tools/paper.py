@@ -23,7 +23,7 @@ from tools.skies import NOMINAL
 
 HORIZONTAL = Config(environment="airborne", exclusion="satellites")
 VERTICAL = Config(environment="airborne", operation="lpv200", isd="paper-vertical", exclusion="none")
-# Stanford's code has these two where rtraim's lpv200 is stricter (docs/algorithm.md).
+# Stanford's code has these two where rtraim's lpv200 is stricter (docs/support-data.md).
 _STANFORDS = support_data_from_tables(
     "stanford", {"base": "paper-vertical", "budget": {"pfa_hor": 9e-7, "p_emt": 1e-5}}
 )

@@ -10,15 +10,14 @@ from rtraim.analysis.coverage import Coverage
 from rtraim.analysis.prediction import Outage, Outlook, Prediction
 from rtraim.gnss.time import iso_8601, to_utc
 from rtraim.integrity.records import Levels
-from rtraim.report import SCHEMA, finite
+from rtraim.report import SCHEMA, finite, rounded_up
 
 _TABLE_ROWS = 25
 _LEVEL_NAMES = [field.name for field in fields(Levels)]
 
 
 def levels_json(values: list[float]) -> dict[str, float | None]:
-    """Rounded up to a tenth of a millimetre."""
-    rounded = (math.ceil(value * 1e4 - 1e-6) / 1e4 if math.isfinite(value) else None for value in values)
+    rounded = (rounded_up(value, 4) if math.isfinite(value) else None for value in values)
     return dict(zip(_LEVEL_NAMES, rounded, strict=True))
 
 

@@ -11,7 +11,7 @@ from rtraim.cli.writing import tell
 from rtraim.errors import ConfigError
 from rtraim.integrity.support_data import PRESETS
 from rtraim.sources.settings_files import load_toml
-from rtraim.tables import checked_table
+from rtraim.tables import checked_table, normal_key
 
 _ALIASES = {"hal_m": "hal", "val_m": "val"}  # the names in Python and in the reports
 _INPUT_FILES = ("isd", "nav", "route", "almanac", "gps_almanac", "galileo_almanac")
@@ -30,12 +30,11 @@ def config_keys(group: Any) -> dict[str, Key]:
     for command in group.commands.values():
         annotations = command.callback.__annotations__
         for option in command.params if "config" in annotations else ():
-            if option.opts[-1].startswith(("--", "port")) and option.name != "config":
+            flag = option.opts[-1]
+            if option.name == "port" or (flag.startswith("--") and option.name != "config"):
                 kind = get_args(annotations[option.name])[0]
                 kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind  # X | None
-                keys[option.opts[-1].removeprefix("--").replace("-", "_")] = Key(
-                    option.name, kind, get_origin(kind) is list
-                )
+                keys[normal_key(flag.removeprefix("--"))] = Key(option.name, kind, get_origin(kind) is list)
     return keys
 
 

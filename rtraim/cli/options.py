@@ -84,19 +84,23 @@ class MonitorOptions:
     hold_s: Annotated[
         float | None, option("How long an exclusion outlasts its fault.", metavar="SECONDS", show_default="60")
     ] = None
-    max_satellites: Annotated[int | None, _cap("Past this cap, the least helpful are dropped.", "max_satellites")] = (
-        None
-    )
-    max_fault_modes: Annotated[int | None, _cap("Past this cap, they count as not monitored.", "max_fault_modes")] = (
-        None
-    )
-    max_solver_iterations: Annotated[int | None, _cap("At this cap, the level is higher.", "max_solver_iterations")] = (
-        None
-    )
+    max_satellites: Annotated[
+        int | None,
+        _cap("Past this cap, the least helpful are dropped.", "max_satellites"),
+    ] = None
+    max_fault_modes: Annotated[
+        int | None,
+        _cap("Past this cap, they count as not monitored.", "max_fault_modes"),
+    ] = None
+    max_solver_iterations: Annotated[
+        int | None,
+        _cap("At this cap, the level is higher.", "max_solver_iterations"),
+    ] = None
     max_exclusion_trials: Annotated[int | None, _cap("At this cap, there is an alert.", "max_exclusion_trials")] = None
-    max_position_iterations: Annotated[int | None, _cap("At this cap, there is no fix.", "max_position_iterations")] = (
-        None
-    )
+    max_position_iterations: Annotated[
+        int | None,
+        _cap("At this cap, there is no fix.", "max_position_iterations"),
+    ] = None
 
 
 @dataclass(frozen=True)

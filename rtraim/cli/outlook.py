@@ -28,9 +28,10 @@ AsJson = Annotated[bool, option("Print one JSON object.", "--json")]
 
 @dataclass(frozen=True)
 class AlmanacOptions:
-    almanac: Annotated[list[Path] | None, option(f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24")] = (
-        None
-    )
+    almanac: Annotated[
+        list[Path] | None,
+        option(f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24"),
+    ] = None
     gps_almanac: Annotated[Path | None, option("The same, for GPS alone.", metavar="FILE")] = None
     galileo_almanac: Annotated[Path | None, option("The same, for Galileo alone.", metavar="FILE")] = None
     without: Annotated[

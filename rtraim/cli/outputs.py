@@ -122,8 +122,8 @@ class Outputs:
         if counts.epochs and (loss := damage(counts)):
             lines.append(loss)
         if not tally.hpl_m.count:
-            has_navigation = navigation.has_records or counts.pages > 0
-            lines.append(f"no {'level' if tally.positions else 'position'}: {diagnose(tally, counts, has_navigation)}")
+            cause = diagnose(tally, counts, self._monitor.has_navigation)
+            lines.append(f"no {'level' if tally.positions else 'position'}: {cause}")
         tell("\n".join(f"rtraim: {line}" for line in lines))
         return 0 if tally.positions else NO_POSITION
 

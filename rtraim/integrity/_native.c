@@ -154,14 +154,15 @@ static PyObject *worst_levels(PyObject *Py_UNUSED(module), PyObject *args)
     const Py_ssize_t option_count = count_items(&index, 2 * sizeof(uint64_t), MAX_OPTIONS, "options");
     const Py_ssize_t longest = unpack_options(index.buf, option_count, &modes, options);
     if (longest >= 0 && unpack_settings(&packed, &settings) && (work = new_workspace(longest)) != NULL) {
-        Py_BEGIN_ALLOW_THREADS for (Py_ssize_t s = 0; s < sky_count; s++)
-        {
+        Py_BEGIN_ALLOW_THREADS
+        for (Py_ssize_t s = 0; s < sky_count; s++) {
             unpack_sky((const double *)skies.buf + s * count * SKY_COLUMNS, count, satellites);
             /* A failure leaves infinite levels, which is the answer. */
             (void)rtraim_worst_levels(satellites, (int)count, options, (int)option_count, p_unlisted, &settings, work,
                                       (rtraim_levels *)levels.buf + s);
         }
-        Py_END_ALLOW_THREADS PyMem_Free(work);
+        Py_END_ALLOW_THREADS
+        PyMem_Free(work);
         answer = Py_NewRef(Py_None);
     }
     PyBuffer_Release(&skies);

@@ -72,6 +72,12 @@ def within_limits(levels: Floats, limits: Limits) -> NDArray[np.bool_]:
     return np.asarray((np.isfinite(levels) & (levels <= bounds)).all(axis=-1))
 
 
+def weighted_design(sky: Floats) -> Floats:
+    """√W·G of docs/algorithm.md, eq. (3): the position columns, then one for each receiver clock."""
+    clocks = sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])
+    return np.hstack([-sky[:, LOS_ENU], clocks]) / np.sqrt(sky[:, VAR_INT_M2, None])
+
+
 def line_of_sight_enu(azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
     azimuth, elevation = np.radians(azimuth_deg), np.radians(elevation_deg)
     horizontal = np.cos(elevation)

@@ -6,7 +6,7 @@ allows for that, since it is rare; but where the data show it, an alert is the b
 
 import numpy as np
 
-from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, VAR_INT_M2, Evaluation, Fit, Floats
+from rtraim.integrity.records import RESIDUAL_M, VAR_INT_M2, Evaluation, Fit, Floats, weighted_design
 
 # Removing a healthy satellite lowers χ² by about 1. Asking for 9 puts one satellite ahead of its
 # whole constellation whenever both explain the residuals.
@@ -34,9 +34,7 @@ def has_rival(sky: Floats, excluded: int, found: Evaluation, only_excluded: Fit 
 
 def _without_each_pair(sky: Floats, excluded: int) -> tuple[Floats, Floats]:
     """χ² and the position [axis, pair] from all in view but a pair of the satellites that the option keeps."""
-    clocks = sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])
-    sigma_m = np.sqrt(sky[:, VAR_INT_M2])
-    design, ranges = np.hstack([-sky[:, LOS_ENU], clocks]) / sigma_m[:, None], sky[:, RESIDUAL_M] / sigma_m
+    design, ranges = weighted_design(sky), sky[:, RESIDUAL_M] / np.sqrt(sky[:, VAR_INT_M2])
     estimator = np.linalg.pinv(design)
     to_residual = np.eye(len(sky)) - design @ estimator
     residuals = to_residual @ ranges

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rtraim.gnss.observations import Unused
 from rtraim.live.link import Link
 from rtraim.live.pacing import MAX_LAG_S, Pacer
-from rtraim.outputs.diagnosis import damage, diagnose_epochs, diagnose_stream
+from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_epochs, diagnose_stream
 from rtraim.report import Report
 from rtraim.stream import StreamCounts
 
@@ -31,7 +31,7 @@ class Advisor:
             self._tracking_since_s = now_s
         self._latest = report
 
-    def check(self, now_s: float, has_navigation_file: bool) -> list[str]:
+    def check(self, now_s: float, has_navigation: bool) -> list[str]:
         elapsed_s = now_s - self._checked_s
         if elapsed_s < _CHECK_S:
             return []
@@ -42,26 +42,24 @@ class Advisor:
             return []  # the link speaks for itself
         if now_s - max(ready_s, self._pacer.last_epoch_s) > _SET_UP_AGAIN_S:
             self._link.set_up_again()
-        advice = [self._about_the_line(recent, elapsed_s), self._about_the_sky(now_s, has_navigation_file)]
+        advice = [self._about_the_line(recent, elapsed_s), self._about_the_sky(now_s, has_navigation)]
         if not recent.epochs and self._pacer.is_silent() and started_s + _CHECK_S / 2 > ready_s:
             advice.append(diagnose_stream(recent))
         return [f"{self._link.name}: {text}" for text in advice if text]
 
     def _about_the_line(self, recent: StreamCounts, elapsed_s: float) -> str | None:
-        cure = "raise the baud rate, lower the rate or turn off other messages"
         if recent.epochs and self._pacer.lag_s > MAX_LAG_S:
-            cure += "; or, if the receiver's time was set back, start rtraim again"
+            cure = f"{RELIEVE_THE_LINE}; or, if the receiver's time was set back, start rtraim again"
             return f"epochs may lag by {self._pacer.lag_s:.0f} s, too stale to be safe; {cure}"
         baud = self._link.line_baud
         if baud and recent.frames and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE:
-            return f"the line is full at {baud} baud; {cure}"
+            return f"the line is full at {baud} baud; {RELIEVE_THE_LINE}"
         return damage(recent) if recent.epochs else None
 
-    def _about_the_sky(self, now_s: float, has_navigation_file: bool) -> str | None:
+    def _about_the_sky(self, now_s: float, has_navigation: bool) -> str | None:
         if self._tracking_since_s is None or self._latest is None:
             return None
         waited_s, unused = now_s - self._tracking_since_s, Counter(self._latest.unused.values())
-        has_navigation = has_navigation_file or self._counts.pages > 0
         hopeless = set(unused) == {Unused.SINGLE_FREQUENCY} or unused[Unused.L5_UNHEALTHY]
         patience_s = _CHECK_S if hopeless else _FIRST_SETS_S if has_navigation else _FIRST_PAGE_S
         if waited_s < patience_s or self._pacer.lag_s > MAX_LAG_S:

@@ -45,7 +45,7 @@ def run_session(
             if silence := pacer.on_silence():
                 send(silence)
                 advisor.see(silence, time.monotonic())
-            for advice in advisor.check(time.monotonic(), monitor.navigation.has_records):
+            for advice in advisor.check(time.monotonic(), monitor.has_navigation):
                 say(advice)
     finally:
         send(monitor.without_epoch(Reason.STOPPED))

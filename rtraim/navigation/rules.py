@@ -44,7 +44,6 @@ class Broadcast(NamedTuple):
     clock_offset_s: float = 0.0  # from the broadcast clock to this pair's
     bias_m: float = 0.0  # a bound on what could not be corrected
     min_ura_m: float = 0.0  # the satellite's own accuracy figure, where it limits that of the support data
-    unhealthy_l5: bool = False
 
 
 def in_date_s(ephemeris: Ephemeris) -> tuple[float, float]:
@@ -73,8 +72,7 @@ def gps_broadcast(pair: Pair, status: Status, sets: Sets, time_s: float, allow_l
         return Unused.UNHEALTHY
     if status.get("lnav_ura") == len(URA_BOUNDS_M):
         return Unused.NO_ACCURACY
-    unhealthy_l5 = on_l5 and status.get("l5_health") != 0
-    if unhealthy_l5 and not allow_l5:
+    if on_l5 and status.get("l5_health") != 0 and not allow_l5:
         return Unused.L5_UNHEALTHY if "l5_health" in status else Unused.HEALTH_UNKNOWN
 
     if orbit := _newest(sets, Message.LNAV, time_s):
@@ -90,7 +88,7 @@ def gps_broadcast(pair: Pair, status: Status, sets: Sets, time_s: float, allow_l
             return Unused.NO_ACCURACY
     else:
         return _why_no_set(sets, Message.LNAV, Message.CNAV)
-    return Broadcast(orbit, *_inter_signal_correction(pair, status), min_ura_m, unhealthy_l5)
+    return Broadcast(orbit, *_inter_signal_correction(pair, status), min_ura_m)
 
 
 def galileo_broadcast(satellite: str, pair: Pair, status: Status, sets: Sets, time_s: float) -> Broadcast | Unused:

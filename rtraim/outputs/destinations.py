@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 STANDARD_OUTPUT = ("-", "/dev/stdout")
 MAX_TCP_CLIENTS = 32
 _LOOPBACK = "127.0.0.1"
-_TCP_BUFFER_BYTES = 16_384  # small, so that a client that stops reading is noticed before its data is old
+_TCP_BUFFER_BYTES = 16_384  # small, so that little old data waits on our side for a client that has stopped reading
 _SERIAL_TIMEOUT_S = 1.0
 
 Warn = Callable[[str], None]

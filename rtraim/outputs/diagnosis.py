@@ -7,6 +7,7 @@ from rtraim.outputs.tally import Tally
 from rtraim.report import Reason
 from rtraim.stream import StreamCounts
 
+RELIEVE_THE_LINE = "raise the baud rate, lower the rate or turn off other messages"
 _TURN_ON = "UBX-RXM-RAWX and UBX-RXM-SFRBX must be turned on, by rtraim monitor --configure or in u-center"
 _FEW_SATELLITES = (
     "too few satellites are tracked on two bands with navigation data: a level needs five GPS satellites, "
@@ -16,7 +17,7 @@ _CURES = {
     Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --max-fault-modes if it "
     "was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
     Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows; try --environment urban",
-    Reason.STALE_DATA: "the epochs come too late; raise the baud rate, lower the rate or turn off other messages",
+    Reason.STALE_DATA: f"the epochs come too late; {RELIEVE_THE_LINE}",
     Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",
 }
 

@@ -11,7 +11,7 @@ from pynmeagps import calc_checksum
 
 from rtraim.integrity.kernel import Kernel
 from rtraim.outputs.fix_quality import FixQuality, fix_quality
-from rtraim.report import DetailedReport, Report, Status
+from rtraim.report import DetailedReport, Report, Status, rounded_up
 
 PROPRIETARY = "PRTRM"
 _ALARM_NUMBER = "001"
@@ -115,4 +115,4 @@ def _level(value_m: float | None) -> str:
     """Always rounded up."""
     if value_m is None:
         return ""
-    return _number(math.ceil(value_m * 10 - 1e-6) / 10 if value_m < 99_999 else math.ceil(value_m), 1)
+    return _number(rounded_up(value_m, 1) if value_m < 99_999 else math.ceil(value_m), 1)

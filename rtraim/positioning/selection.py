@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rtraim.integrity.records import CLOCK, LOS_ENU, VAR_INT_M2, Floats
+from rtraim.integrity.records import Floats, weighted_design
 
 
 def least_helpful(sky: Floats, count: int) -> list[int]:
@@ -10,8 +10,7 @@ def least_helpful(sky: Floats, count: int) -> list[int]:
 
     It looks at geometry and weights alone. Choosing by residuals would break the risk bound.
     """
-    clocks = sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])
-    design = np.hstack([sky[:, LOS_ENU], clocks]) / np.sqrt(sky[:, VAR_INT_M2, None])
+    design = weighted_design(sky)
     kept, dropped = list(range(len(sky))), []
     for _ in range(count):
         estimator = np.linalg.pinv(design[kept])
