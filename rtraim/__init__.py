@@ -3,14 +3,14 @@
 The names below are the public interface (docs/python.md). Every module under this one is private.
 """
 
-from rtraim.analysis.levels import protection_levels
-from rtraim.config import Config
 from rtraim.errors import ConfigError
+from rtraim.files.settings import load_support_data
 from rtraim.gnss.observations import Unused
 from rtraim.integrity.records import Levels
-from rtraim.monitor import Monitor
-from rtraim.report import Note, Reason, Report, Status
-from rtraim.sources.settings_files import load_support_data
+from rtraim.monitor.pipeline import Monitor
+from rtraim.monitor.report import Note, Reason, Report, Status
+from rtraim.monitor.settings import Config
+from rtraim.planning.levels import protection_levels
 from rtraim.version import VERSION
 
 __version__ = VERSION

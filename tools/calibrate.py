@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from rtraim.config import Config, error_model
 from rtraim.errors import ConfigError, InputError
+from rtraim.files.navigation import load_navigation
+from rtraim.files.recordings import Recordings
+from rtraim.files.values import parse_place
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_INT_M2, Floats
-from rtraim.monitor import Pipeline
-from rtraim.positioning.error_model import ErrorModel
-from rtraim.sources.recordings import Recordings
-from rtraim.sources.rinex_navigation import load_navigation
-from rtraim.sources.values import parse_place
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.settings import Config, error_model
+from rtraim.ranging.error_model import ErrorModel
 
 # What real orbits and clocks add. The support data's much larger sigma is kept for faults, and must
 # not be spent on hiding an antenna's errors.
@@ -88,7 +88,7 @@ def as_toml(model: ErrorModel, scale: float) -> str:
 
 
 def _draw(tails: dict[str, Floats], path: Path) -> None:
-    from rtraim.analysis.figures import GREY, image_bytes, new_figure, tidy
+    from rtraim.planning.figures import GREY, image_bytes, new_figure, tidy
 
     figure, sigmas = new_figure(8, 4.5), np.linspace(0, 6, 121)
     axes = figure.subplots()

@@ -8,21 +8,21 @@ from functools import cache
 
 from rtraim import Config, Report, Status
 from rtraim.errors import InputError
+from rtraim.files.almanacs import parse_almanac
+from rtraim.files.opening import decode_lines
 from rtraim.gnss.almanac import Almanac
-from rtraim.monitor import Pipeline
+from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation import lnav
 from rtraim.navigation.bits import crc_24q
-from rtraim.outputs.nmea import NmeaFormatter
-from rtraim.outputs.tabular import csv_line, json_line
+from rtraim.outputs.formats.nmea import NmeaFormatter
+from rtraim.outputs.formats.tabular import csv_line, json_line
+from rtraim.protocols.rinex.navigation import read_navigation
+from rtraim.protocols.rinex.observations import read_observations
+from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
+from rtraim.protocols.ubx.sfrbx import decode_sfrbx
 from rtraim.simulation.encoding import inav_words, sfrbx_frame
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario, SignalSet
-from rtraim.sources.almanacs import parse_almanac
-from rtraim.sources.files import decode_lines
-from rtraim.sources.rinex_navigation import read_navigation
-from rtraim.sources.rinex_observations import read_observations
-from rtraim.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
-from rtraim.ubx.sfrbx import decode_sfrbx
 
 _CONFIG = Config(allow_unhealthy_l5=True, apply_ism=True)
 _EDIT_BYTES = 4

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from rtraim.analysis.coverage import Coverage, Survey, survey_coverage
-from rtraim.analysis.executors import open_executor
-from rtraim.analysis.figures import BLUE, image_bytes, new_figure, tidy
-from rtraim.analysis.geometry import sky_model
-from rtraim.analysis.outlook_plots import draw_coverage
-from rtraim.config import Config, engine_settings
 from rtraim.integrity.records import Floats, within_limits
 from rtraim.integrity.support_data import support_data_from_tables
+from rtraim.monitor.settings import Config, engine_settings
+from rtraim.planning.coverage import Coverage, Survey, survey_coverage
+from rtraim.planning.executors import open_executor
+from rtraim.planning.figures import BLUE, image_bytes, new_figure, tidy
+from rtraim.planning.geometry import sky_model
+from rtraim.planning.plots import draw_coverage
 from tools.skies import NOMINAL
 
 HORIZONTAL = Config(environment="airborne", exclusion="satellites")

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rtraim.analysis.run import Run, collect_run
-from rtraim.config import Config
+from rtraim.files.navigation import load_navigation
+from rtraim.files.recordings import Recordings
+from rtraim.files.tracks import Track, load_receiver_track
 from rtraim.gnss.frames import Geodetic, to_geodetic
-from rtraim.monitor import Pipeline
-from rtraim.report import Report
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.report import Report
+from rtraim.monitor.settings import Config
+from rtraim.review.run import Run, collect_run
 from rtraim.simulation.faults import Fault, inject
-from rtraim.sources.recordings import Recordings
-from rtraim.sources.rinex_navigation import load_navigation
-from rtraim.sources.tracks import Track, load_receiver_track
 
 _ESBC_MARKER = to_geodetic((3582105.2910, 532589.7313, 5232754.8054))
 

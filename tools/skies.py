@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtraim.analysis.geometry import lines_of_sight_enu, sky_model
-from rtraim.config import Config
 from rtraim.gnss.almanac import NOMINAL_EPOCH_S, Almanac, nominal_orbits
 from rtraim.integrity.fault_modes import Prior, Priors
 from rtraim.integrity.records import Floats, line_of_sight_enu
+from rtraim.monitor.settings import Config
+from rtraim.planning.geometry import lines_of_sight_enu, sky_model
 
 NOMINAL = Almanac(nominal_orbits("G") + nominal_orbits("E"))
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rtraim.config import Config
-from rtraim.report import Status
+from rtraim.monitor.report import Status
+from rtraim.monitor.settings import Config
 from tools.recordings import RECORDINGS
 
 _HEADINGS = "recording|model|epochs|safe|safe after 60 s|median HPL|median VPL|compared|worst error/HPL|worst error/VPL"

@@ -7,10 +7,10 @@ from pynmeagps import calc_checksum
 
 from firmware_models.ublox import models
 from firmware_models.ublox.models import Model
+from rtraim.protocols.ubx import framing
+from rtraim.protocols.ubx.framing import Frame, Framer, encode_frame
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
-from rtraim.ubx import framing
-from rtraim.ubx.framing import Frame, Framer, encode_frame
 
 _MESSAGES_BY_KEY = {
     models.RAWX_KEY: framing.RXM_RAWX,

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple, get_args, get_origin
 import typer
 
 from rtraim.cli.writing import tell
-from rtraim.errors import ConfigError
+from rtraim.errors import ConfigError, checked_table, normal_key
+from rtraim.files.settings import load_toml
 from rtraim.integrity.support_data import PRESETS
-from rtraim.sources.settings_files import load_toml
-from rtraim.tables import checked_table, normal_key
 
 _ALIASES = {"hal_m": "hal", "val_m": "val"}  # the names in Python and in the reports
 _INPUT_FILES = ("isd", "nav", "route", "almanac", "gps_almanac", "galileo_almanac")

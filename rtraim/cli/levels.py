@@ -9,11 +9,11 @@ import typer
 from rtraim.cli.options import MethodOptions, make_config, option
 from rtraim.cli.outputs import BAD_USAGE
 from rtraim.cli.writing import tell
-from rtraim.config import engine_settings
 from rtraim.errors import ConfigError, InputError
+from rtraim.files.json_lines import read_objects
+from rtraim.files.opening import InputFile
 from rtraim.integrity.kernel import select_kernel
-from rtraim.sources.files import InputFile
-from rtraim.sources.json_lines import read_objects
+from rtraim.monitor.settings import engine_settings
 
 _MAX_COMPLAINTS = 10
 
@@ -28,8 +28,8 @@ def levels(
     ] = False,
 ) -> None:
     """Compute levels from geometry. Each case brings its own constants."""
-    from rtraim.analysis.cases import read_case
-    from rtraim.analysis.outlook_text import levels_json
+    from rtraim.planning.cases import read_case
+    from rtraim.planning.text import levels_json
 
     settings, kernel = engine_settings(make_config(methods, exposure_bound=False)), select_kernel()
     done = refused = 0

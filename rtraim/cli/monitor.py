@@ -20,8 +20,8 @@ from rtraim.cli.options import (
 )
 from rtraim.cli.outputs import Outputs
 from rtraim.errors import ConfigError, require_range
-from rtraim.monitor import Pipeline
-from rtraim.sources.rinex_navigation import load_navigation
+from rtraim.files.navigation import load_navigation
+from rtraim.monitor.pipeline import Pipeline
 
 _SUMMARY_S = 3.0
 
@@ -47,8 +47,8 @@ def monitor(
 ) -> None:
     """Monitor a live receiver, until stopped."""
     from rtraim.live.link import Link
+    from rtraim.live.serial_port import check_port_name, likely_ports
     from rtraim.live.session import run_session
-    from rtraim.sources.serial_port import check_port_name, likely_ports
 
     if port is None:
         found = "".join(f"\n  {name}" for name in likely_ports()) or " none is plugged in"

@@ -9,16 +9,15 @@ import typer
 
 from rtraim.cli.config_file import use_config_file, with_configured_terms
 from rtraim.cli.writing import tell
-from rtraim.config import Config
-from rtraim.errors import ConfigError
+from rtraim.errors import ConfigError, normal_key
+from rtraim.files.settings import load_support_data
+from rtraim.files.values import parse_number
 from rtraim.integrity.operations import Operation
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.integrity.support_data import PRESETS, SupportData
-from rtraim.positioning.error_model import Environment
+from rtraim.monitor.settings import Config
+from rtraim.ranging.error_model import Environment
 from rtraim.simulation.faults import FAULT_HELP, Fault
-from rtraim.sources.settings_files import load_support_data
-from rtraim.sources.values import parse_number
-from rtraim.tables import normal_key
 
 _Value = TypeVar("_Value")
 _DEFAULTS = Config()

@@ -10,16 +10,16 @@ import numpy as np
 
 from rtraim.cli.options import MethodOptions, SkyOptions, make_config, option, parsed, settings_files
 from rtraim.cli.writing import check_outputs, image_kind, progress_bar, tell, writing
-from rtraim.config import describe, engine_settings
 from rtraim.errors import ConfigError, InputError
+from rtraim.files.values import parse_duration_s, parse_place, parse_time_s
 from rtraim.gnss.time import from_utc
 from rtraim.integrity.kernel import select_kernel
 from rtraim.integrity.operations import Operation
-from rtraim.sources.values import parse_duration_s, parse_place, parse_time_s
+from rtraim.monitor.settings import describe, engine_settings
 
 if TYPE_CHECKING:
-    from rtraim.analysis.constellation import Constellation
-    from rtraim.sources.almanac_formats import Entry
+    from rtraim.files.almanac_formats import Entry
+    from rtraim.planning.constellation import Constellation
 
 _KINDS = "YUMA, SEM, Galileo's XML, a RINEX navigation file or a UBX log"
 
@@ -56,15 +56,15 @@ def predict(
     plot: Annotated[Path | None, option("Draw the levels too.", metavar="FILE.png")] = None,
 ) -> None:
     """Predict levels and outages for a place or a route."""
-    from rtraim.analysis import prediction
-    from rtraim.analysis.outlook_text import prediction_json, prediction_table
-    from rtraim.sources.tracks import Track, load_route
+    from rtraim.files.tracks import Track, load_route
+    from rtraim.planning import prediction
+    from rtraim.planning.text import prediction_json, prediction_table
 
     config = make_config(methods, sky, environment="airborne")
     check_outputs([plot], [route, *almanacs.files, *settings_files(methods, sky)])
     if plot:
-        from rtraim.analysis.figures import image_bytes
-        from rtraim.analysis.outlook_plots import prediction_plot
+        from rtraim.planning.figures import image_bytes
+        from rtraim.planning.plots import prediction_plot
 
         kind = image_kind(plot)
     if place and not route:
@@ -107,17 +107,17 @@ def coverage(
     scheduler: Annotated[str | None, option("Use this Dask cluster instead.", metavar="ADDRESS")] = None,
 ) -> None:
     """Map where an operation is available 99.9 % of the time."""
-    from rtraim.analysis.coverage import Survey, survey_coverage
-    from rtraim.analysis.executors import open_executor
-    from rtraim.analysis.outlook_text import coverage_json
+    from rtraim.planning.coverage import Survey, survey_coverage
+    from rtraim.planning.executors import open_executor
+    from rtraim.planning.text import coverage_json
 
     config = make_config(methods, sky, environment="airborne")
     if sky.exclusion is None:  # as in the paper
         config = replace(config, exclusion="none" if config.operation == Operation.LPV_200 else "satellites")
     check_outputs([map_file], [*almanacs.files, *settings_files(methods, sky)])
     if map_file:
-        from rtraim.analysis.figures import image_bytes
-        from rtraim.analysis.outlook_plots import coverage_maps
+        from rtraim.planning.figures import image_bytes
+        from rtraim.planning.plots import coverage_maps
 
         kind = image_kind(map_file)
     start_s = parsed("--start", parse_time_s, start) if start else None
@@ -146,8 +146,8 @@ def _now_s() -> float:
 
 
 def _constellation(options: AlmanacOptions, for_time_s: float) -> "Constellation":
-    from rtraim.analysis.constellation import assemble
-    from rtraim.sources.almanacs import load_almanac
+    from rtraim.files.almanacs import load_almanac
+    from rtraim.planning.constellation import assemble
 
     entries: dict[str, list[Entry]] = {}
     files = [(path, "GE") for path in options.almanac or ()] + [

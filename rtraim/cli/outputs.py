@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Self
 from rtraim.cli.options import OutputOptions
 from rtraim.cli.writing import check_outputs, tell, writing
 from rtraim.errors import ConfigError, require_range
-from rtraim.monitor import Pipeline
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.report import Report
 from rtraim.outputs.courier import Courier
 from rtraim.outputs.destinations import STANDARD_OUTPUT, Destination, FileDestination, StandardStream, open_destination
 from rtraim.outputs.diagnosis import damage, diagnose
+from rtraim.outputs.formats.tabular import CSV_HEADER, csv_line, json_line
 from rtraim.outputs.messenger import Messenger
-from rtraim.outputs.tabular import CSV_HEADER, csv_line, json_line
 from rtraim.outputs.tally import Tally
-from rtraim.report import Report
 
 if TYPE_CHECKING:
     from rtraim.cli.screen import Screen
@@ -58,7 +58,7 @@ class Outputs:
             self._recording = self._ready(FileDestination(str(record), must_be_new=True)) if record else None
         self._routes: list[tuple[Callable[[Report], bytes], list[Destination]]] = []
         if nmea:  # first, since it is the one that something may be waiting for
-            from rtraim.outputs.nmea import NmeaFormatter
+            from rtraim.outputs.formats.nmea import NmeaFormatter
 
             formatter = NmeaFormatter(monitor.engine.kernel, options.nmea_unsafe_positions, options.geoid_m)
             self._routes.append((formatter, [self._ready(destination, perishable=True) for destination in nmea]))

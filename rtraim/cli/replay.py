@@ -24,12 +24,12 @@ from rtraim.cli.options import (
 )
 from rtraim.cli.outputs import ALERTED, BAD_USAGE, INTERRUPTED, Outputs
 from rtraim.errors import InputError, require_range
+from rtraim.files.navigation import load_navigation
+from rtraim.files.recordings import Recordings
 from rtraim.gnss.observations import Epoch
-from rtraim.monitor import Pipeline
-from rtraim.report import Reason, Status
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.report import Reason, Status
 from rtraim.simulation.faults import Fault, inject, parse_fault
-from rtraim.sources.recordings import Recordings
-from rtraim.sources.rinex_navigation import load_navigation
 
 _LONGEST_PAUSE_S = 60.0  # a longer gap in a recording is skipped
 _DEMO_SPEED = 25.0

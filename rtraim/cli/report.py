@@ -10,9 +10,9 @@ import typer
 from rtraim.cli.options import OutputFile, option, parsed
 from rtraim.cli.writing import check_outputs, or_standard_output, tell, writing
 from rtraim.errors import InputError
-from rtraim.sources.files import InputFile
-from rtraim.sources.json_lines import read_objects
-from rtraim.sources.values import parse_place
+from rtraim.files.json_lines import read_objects
+from rtraim.files.opening import InputFile
+from rtraim.files.values import parse_place
 
 
 def report(
@@ -24,9 +24,9 @@ def report(
     ] = None,
 ) -> None:
     """Make an HTML page of a run, with plots."""
-    from rtraim.analysis.run import collect_run
-    from rtraim.analysis.run_page import run_page
-    from rtraim.sources.tracks import load_truth
+    from rtraim.files.tracks import load_truth
+    from rtraim.review.page import run_page
+    from rtraim.review.run import collect_run
 
     check_outputs([output], [results, truth])
     is_point = truth and not Path(truth).exists() and any(mark in truth for mark in ",; ")

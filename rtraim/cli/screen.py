@@ -9,8 +9,8 @@ from rich.live import Live
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 from rich.text import Text
 
-from rtraim.outputs.terminal import Dashboard, event_line
-from rtraim.report import Report
+from rtraim.monitor.report import Report
+from rtraim.outputs.formats.terminal import Dashboard, event_line
 
 _REDRAW_S = 0.2
 _QUIET_REDRAWS = 3  # a job shorter than this needs no bar

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 from rtraim.cli.options import Faults, OutputFile, option, parsed, warn_of_idle_faults
 from rtraim.cli.writing import check_outputs, or_standard_output, progress_bar, tell, writing
-from rtraim.config import choose
+from rtraim.files.values import parse_duration_s, parse_place, parse_time_s
+from rtraim.monitor.settings import choose
 from rtraim.outputs.destinations import STANDARD_OUTPUT
 from rtraim.simulation.faults import parse_fault
 from rtraim.simulation.scenario import Scenario, SignalSet
-from rtraim.sources.values import parse_duration_s, parse_place, parse_time_s
 
 
 def simulate(
@@ -28,8 +28,8 @@ def simulate(
     seed: Annotated[int, option("The same seed gives the same log.", metavar="N", show_default=True)] = 0,
 ) -> None:
     """Write a simulated UBX log, and its truth."""
+    from rtraim.files.tracks import TRUTH_HEADER
     from rtraim.simulation.receiver import SimulatedReceiver
-    from rtraim.sources.tracks import TRUTH_HEADER
 
     given: dict[str, Any] = {"place": parsed("--place", parse_place, place)} if place else {}
     given |= {"start_s": parsed("--start", parse_time_s, start)} if start else {}

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TextIO
 
 from rtraim.errors import ConfigError, InputError
+from rtraim.files.opening import STANDARD_INPUT, InputFile
 from rtraim.outputs.destinations import STANDARD_OUTPUT
-from rtraim.sources.files import STANDARD_INPUT, InputFile
-from rtraim.sources.rinex_header import is_rinex
-from rtraim.ubx.framing import Framer
+from rtraim.protocols.rinex.header import is_rinex
+from rtraim.protocols.ubx.framing import Framer
 
 _IMAGE_KINDS = ("png", "svg", "pdf")
 _MISTAKEN_NAMES = {

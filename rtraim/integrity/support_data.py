@@ -7,10 +7,9 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
-from rtraim.errors import ConfigError, require_range
+from rtraim.errors import ConfigError, checked_table, require_range
 from rtraim.integrity.fault_modes import Prior
 from rtraim.integrity.settings import Budget
-from rtraim.tables import checked_table
 
 # By the letter that starts a satellite's name. The engine lists constellations in this order.
 CONSTELLATIONS = {"G": "gps", "E": "galileo", "R": "glonass", "C": "beidou"}

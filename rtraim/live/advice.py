@@ -6,9 +6,9 @@ from dataclasses import replace
 from rtraim.gnss.observations import Unused
 from rtraim.live.link import Link
 from rtraim.live.pacing import MAX_LAG_S, Pacer
+from rtraim.monitor.report import Report
 from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_epochs, diagnose_stream
-from rtraim.report import Report
-from rtraim.stream import StreamCounts
+from rtraim.protocols.ubx.decoder import StreamCounts
 
 _CHECK_S = 2.5
 _SET_UP_AGAIN_S = 10.0

@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rtraim.live.serial_port import SerialPort
 from rtraim.live.setup import BAUD_RATES, Configurator, find_baud
 from rtraim.outputs.messenger import Messenger
-from rtraim.sources.serial_port import SerialPort
 
 MAX_WAITING_CHUNKS = 256  # of up to 64 kB; past that the port's own buffer overflows
 _RETRY_S = 1.0

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from rtraim.gnss.observations import Epoch
-from rtraim.monitor import Pipeline
-from rtraim.report import Reason, Report, withdrawn
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.report import Reason, Report, withdrawn
 
 MAX_LAG_S = 1.0
 _MIN_SILENCE_S, _SILENCE_PERIODS, _SILENCE_REPEAT_S = 2.0, 2, 1.0

@@ -6,12 +6,12 @@ import threading
 import time
 from collections.abc import Callable
 
-from rtraim.config import support_data
 from rtraim.live.advice import Advisor
 from rtraim.live.link import Link
 from rtraim.live.pacing import Pacer
-from rtraim.monitor import Pipeline
-from rtraim.report import Reason, Report
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.report import Reason, Report
+from rtraim.monitor.settings import support_data
 
 _LONGEST_WAIT_S = 0.2  # between looks at the stop flag
 _THREAD_SWITCH_S = 0.0005  # Python's 5 ms would let the terminal view eat a quarter of the budget

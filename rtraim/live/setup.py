@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
-from rtraim.ubx import commands
-from rtraim.ubx.framing import ACK_ACK, ACK_NAK, MON_VER, RXM_RAWX, Frame, Framer
+from rtraim.protocols.ubx import commands
+from rtraim.protocols.ubx.framing import ACK_ACK, ACK_NAK, MON_VER, RXM_RAWX, Frame, Framer
 
 BAUD_RATES = (38_400, 115_200, 9600, 230_400, 460_800, 921_600, 57_600, 19_200)  # likeliest first
 FULL_SKY_BAUD = 26_000  # 60 signals and their navigation data, once a second

@@ -7,7 +7,7 @@ from rtraim.navigation.fnav import decode_fnav
 from rtraim.navigation.inav import decode_inav
 from rtraim.navigation.lnav import decode_lnav
 from rtraim.navigation.records import Page
-from rtraim.ubx.sfrbx import Subframe
+from rtraim.protocols.ubx.sfrbx import Subframe
 
 _INAV_SIGNAL_IDS, _FNAV_SIGNAL_IDS = (1, 5, 6), (3, 4)
 _EIGHT_WORDS, _TEN_WORDS = struct.Struct(">8I"), struct.Struct(">10I")

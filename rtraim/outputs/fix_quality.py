@@ -7,7 +7,7 @@ import numpy as np
 
 from rtraim.integrity.kernel import Kernel
 from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Floats
-from rtraim.positioning.solver import Solution
+from rtraim.monitor.solver import Solution
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from rtraim.gnss.observations import Unused
-from rtraim.report import Note, Reason, Report, Status
+from rtraim.monitor.report import Note, Reason, Report, Status
 
 _BINS_PER_E = 100  # each bin is 1 % wide
 

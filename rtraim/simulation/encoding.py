@@ -7,9 +7,9 @@ from rtraim.gnss.orbits import Orbit
 from rtraim.gnss.time import GALILEO_WEEK_OFFSET, WEEK_S, leap_seconds
 from rtraim.navigation import cnav, fnav, inav, lnav
 from rtraim.navigation.bits import Field, Layout, crc_24q, take
-from rtraim.ubx import sfrbx
-from rtraim.ubx.framing import RXM_SFRBX, encode_frame
-from rtraim.ubx.rawx import GNSS_IDS
+from rtraim.protocols.ubx import sfrbx
+from rtraim.protocols.ubx.framing import RXM_SFRBX, encode_frame
+from rtraim.protocols.ubx.rawx import GNSS_IDS
 
 Values = Mapping[str, float]  # under the names of the decoders' layouts; what is missing is zero
 

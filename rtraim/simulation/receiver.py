@@ -10,14 +10,14 @@ from rtraim.gnss.almanac import Floats
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S, WAVELENGTH_M, Signal
 from rtraim.gnss.time import WEEK_S, leap_seconds
-from rtraim.positioning.error_model import typical_signal
+from rtraim.protocols.ubx import rawx
+from rtraim.protocols.ubx.framing import RXM_RAWX, encode_frame
+from rtraim.ranging.error_model import typical_signal
 from rtraim.simulation.faults import Fault, total_error_m
 from rtraim.simulation.propagation import Paths, Propagation
 from rtraim.simulation.scenario import Scenario, SignalSet
 from rtraim.simulation.schedule import LONGEST_CYCLE_S, Schedule
 from rtraim.simulation.space import Space
-from rtraim.ubx import rawx
-from rtraim.ubx.framing import RXM_RAWX, encode_frame
 
 # The signals of each constellation, with the ids of their pilots.
 _CHANNELS: dict[SignalSet, dict[str, tuple[tuple[Signal, int], ...]]] = {

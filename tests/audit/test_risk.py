@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from rtraim import Config
-from rtraim.analysis.cases import read_case
-from rtraim.config import engine_settings
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.settings import Settings
+from rtraim.monitor.settings import engine_settings
+from rtraim.planning.cases import read_case
 from tests.support.logs import monitor, simulate
 from tests.support.vectors import CASES
 from tools.audit.__main__ import CASES as SETTINGS

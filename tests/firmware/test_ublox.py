@@ -4,8 +4,8 @@ from pyubx2 import POLL, SET_LAYER_FLASH, SET_LAYER_RAM, UBXMessage, UBXReader
 
 from firmware_models.ublox.firmware import Firmware
 from firmware_models.ublox.models import NEO_M8T, NEO_M9N, USB, ZED_F9P
+from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX
 from rtraim.simulation.scenario import Scenario
-from rtraim.ubx.framing import RXM_RAWX, RXM_SFRBX
 
 
 def ask(firmware, message):

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from rtraim import Config
-from rtraim.config import engine_settings
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.exclusion import decide
 from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_ACC_M2
+from rtraim.monitor.settings import engine_settings
 from rtraim.simulation.faults import parse_fault
 from tests.support.logs import monitor, simulate
 from tools.skies import nominal_sky

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from rtraim import Config, ConfigError
-from rtraim.config import engine_settings
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.fault_modes import Prior, list_fault_modes
 from rtraim.integrity.kernel import select_kernel
 from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_INT_M2
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
+from rtraim.monitor.settings import engine_settings
 from tools.compare_kernels import compare, random_settings
 from tools.skies import nominal_sky, wild_sky
 

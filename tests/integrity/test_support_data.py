@@ -3,7 +3,7 @@ import re
 import pytest
 
 from rtraim import Config, ConfigError, load_support_data
-from rtraim.config import describe, engine_settings
+from rtraim.monitor.settings import describe, engine_settings
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from rtraim.analysis.cases import read_case
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.fault_modes import Prior
 from rtraim.integrity.operations import HORIZONTAL_BUDGET
 from rtraim.integrity.settings import Budget, Estimator, HplMethod, Settings
+from rtraim.planning.cases import read_case
 from tests.support.vectors import CASES, agrees
 
 ENTRIES = sorted({(source, name) for case in CASES for source in ("stanford", "derived") for name in case[source]})

@@ -10,8 +10,8 @@ import pytest
 import serial
 
 from firmware_models.ublox import models
+from rtraim.protocols.ubx.framing import MON_RF, NAV_STATUS, RXM_RAWX, RXM_SFRBX
 from rtraim.simulation.scenario import SignalSet
-from rtraim.ubx.framing import MON_RF, NAV_STATUS, RXM_RAWX, RXM_SFRBX
 from tests.support.commands import parse_lines, rtraim
 from tests.support.live import RAW, Running, receiver
 from tests.support.logs import simulate, stream

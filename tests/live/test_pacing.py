@@ -3,7 +3,7 @@
 import pytest
 
 from rtraim.live.pacing import Pacer
-from rtraim.monitor import Pipeline
+from rtraim.monitor.pipeline import Pipeline
 from rtraim.simulation.faults import parse_fault
 from tests.support.logs import monitor, rebuilt, simulate, stream
 

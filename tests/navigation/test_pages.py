@@ -4,13 +4,13 @@ from itertools import combinations
 
 import pytest
 
+from rtraim.files.navigation import load_navigation
 from rtraim.navigation.assembler import Assembler
 from rtraim.navigation.fec2 import DATA_WORDS, recover_words
 from rtraim.navigation.pages import decode_page
 from rtraim.navigation.records import Message
-from rtraim.sources.rinex_navigation import load_navigation
-from rtraim.ubx.framing import RXM_SFRBX, Framer
-from rtraim.ubx.sfrbx import Subframe, decode_sfrbx
+from rtraim.protocols.ubx.framing import RXM_SFRBX, Framer
+from rtraim.protocols.ubx.sfrbx import Subframe, decode_sfrbx
 
 LOGS = ["andoya_static", "genoa_static", "colorado_walk_4hz", "simulator_l1l5", "hongkong_walk", "hongkong_canyon"]
 

@@ -6,11 +6,11 @@ import pytest
 
 from rtraim.gnss.signals import E1_E5B, L1_L2C
 from rtraim.gnss.time import WEEK_S, from_calendar
-from rtraim.monitor import Pipeline
+from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.rules import Broadcast, is_improvement
+from rtraim.protocols.ubx.framing import Framer, encode_frame
 from rtraim.simulation.encoding import fnav_words, inav_words, sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
-from rtraim.ubx.framing import Framer, encode_frame
 from tests.support.logs import error_m, monitor, simulate, stream, tampered
 
 START_S = Scenario().start_s

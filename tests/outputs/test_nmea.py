@@ -8,8 +8,8 @@ import pytest
 from pynmeagps import NMEAReader
 
 from rtraim.integrity.kernel import select_kernel
-from rtraim.outputs.nmea import NmeaFormatter
-from rtraim.report import Reason, Status
+from rtraim.monitor.report import Reason, Status
+from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.simulation.faults import parse_fault
 from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import monitor, only, rebuilt, simulate

@@ -13,13 +13,13 @@ from typer.main import get_command
 import rtraim
 from rtraim.cli.config_file import config_keys
 from rtraim.cli.main import app
-from rtraim.config import _CHOICES
 from rtraim.integrity import support_data
 from rtraim.integrity.settings import Budget
-from rtraim.outputs.tabular import CSV_FIELDS
-from rtraim.positioning.error_model import ErrorModel
+from rtraim.monitor.settings import _CHOICES
+from rtraim.outputs.formats.tabular import CSV_FIELDS
+from rtraim.protocols.ubx.interference import Interference
+from rtraim.ranging.error_model import ErrorModel
 from rtraim.simulation.scenario import SignalSet
-from rtraim.ubx.interference import Interference
 from tests.support import commands
 
 ROOT = Path(__file__).parents[2]

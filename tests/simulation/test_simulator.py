@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from rtraim.errors import ConfigError
+from rtraim.files.tracks import load_truth
 from rtraim.gnss.frames import Geodetic, position_error_m
 from rtraim.simulation.faults import Fault, parse_fault
 from rtraim.simulation.scenario import SignalSet
-from rtraim.sources.tracks import load_truth
 from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import blocks_of, error_m, misleading, monitor, simulate, stream
 from tests.support.needs import need_program

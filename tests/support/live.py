@@ -9,8 +9,8 @@ import time
 from firmware_models.ublox.device import Device
 from firmware_models.ublox.firmware import Firmware
 from firmware_models.ublox.models import ZED_F9P
+from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX
 from rtraim.simulation.scenario import Scenario
-from rtraim.ubx.framing import RXM_RAWX, RXM_SFRBX
 from tests.support.commands import RTRAIM
 
 PATIENCE_S = 60  # only a failing test waits this long

@@ -7,12 +7,12 @@ import pytest
 
 from rtraim import Config
 from rtraim.gnss.frames import Geodetic, position_error_m
-from rtraim.monitor import Pipeline
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.protocols.ubx import rawx
+from rtraim.protocols.ubx.framing import RXM_RAWX, encode_frame
 from rtraim.simulation import schedule
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
-from rtraim.ubx import rawx
-from rtraim.ubx.framing import RXM_RAWX, encode_frame
 
 PLACE = Scenario().place
 GPS = ("G02", "G05", "G06", "G09", "G10", "G15", "G19")  # above the mask in the default scenario

@@ -4,7 +4,7 @@ import math
 
 from rtraim.gnss.signals import WAVELENGTH_M, Signal
 from rtraim.gnss.time import WEEK_S, to_utc
-from rtraim.monitor import Pipeline
+from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.records import Message
 from tests.support.logs import simulate, stream
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rtraim.analysis.coverage import Survey
-from rtraim.analysis.geometry import sky_model
-from rtraim.config import Config, engine_settings
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.settings import HplMethod
+from rtraim.monitor.settings import Config, engine_settings
+from rtraim.planning.coverage import Survey
+from rtraim.planning.geometry import sky_model
 from tools.audit.exact import HORIZONTAL, VERTICAL, OptionAudit
 from tools.audit.monte_carlo import double_faults, run_monte_carlo
 from tools.skies import NOMINAL, Sky, in_view, nominal_sky

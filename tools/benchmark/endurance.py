@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from rtraim.analysis.run import collect_run
-from rtraim.report import Status
-from rtraim.sources.files import InputFile
-from rtraim.sources.json_lines import read_objects
-from rtraim.sources.tracks import load_truth
+from rtraim.files.json_lines import read_objects
+from rtraim.files.opening import InputFile
+from rtraim.files.tracks import load_truth
+from rtraim.monitor.report import Status
+from rtraim.review.run import collect_run
 from tools.benchmark.processes import RTRAIM, run, wall_time_s, watch
 
 

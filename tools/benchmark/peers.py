@@ -12,14 +12,14 @@ from pathlib import Path
 import numpy as np
 
 import rtraim
-from rtraim.config import engine_settings
 from rtraim.gnss.frames import Geodetic, enu_axes
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.kernel import select_kernel
 from rtraim.integrity.records import LOS_ENU, VAR_ACC_M2, VAR_INT_M2
 from rtraim.integrity.support_data import support_data_from_tables
-from rtraim.monitor import Pipeline
-from rtraim.outputs.nmea import NmeaFormatter
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.settings import engine_settings
+from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
 from tools.benchmark.processes import RTRAIM, Command, run, wall_time_s

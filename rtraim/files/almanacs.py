@@ -1,0 +1,56 @@
+"""Reads orbits for prediction from any file that has them, told apart by content."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from rtraim.errors import InputError
+from rtraim.files.almanac_formats import Entry, is_sem, parse_galileo_xml, parse_sem, parse_yuma
+from rtraim.files.opening import InputFile, whole_text
+from rtraim.navigation.records import Message, NavigationRecord
+from rtraim.navigation.rules import is_in_service
+from rtraim.navigation.store import NavigationStore
+from rtraim.protocols.rinex.header import is_rinex
+from rtraim.protocols.rinex.navigation import read_navigation
+from rtraim.protocols.ubx.decoder import UbxStream
+
+
+def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
+    """One entry for each satellite. `near_s` settles truncated weeks, and the choice among several sets."""
+    with InputFile(path) as file:
+        if is_rinex(file.head_text):
+            entries = _nearest(read_navigation(file.name, file.lines()), near_s)
+        elif file.is_receiver_log:
+            entries = _nearest(_records_in_log(file), near_s)
+        else:
+            entries = parse_almanac(file.name, whole_text(file), near_s)
+    if not entries:
+        raise InputError(
+            f"{file.name} holds no GPS or Galileo orbits; give a YUMA, SEM or Galileo XML almanac, "
+            "a RINEX navigation file, or a UBX log with RAWX and SFRBX"
+        )
+    return entries
+
+
+def parse_almanac(name: str, text: str, near_s: float) -> list[Entry]:
+    parse = parse_galileo_xml if text.lstrip().startswith("<") else parse_sem if is_sem(text) else parse_yuma
+    try:
+        return list({entry.orbit.satellite: entry for entry in parse(text, near_s)}.values())
+    except ValueError as error:
+        raise InputError(f"{name}: {error}; download the almanac again") from None
+
+
+def _records_in_log(file: InputFile) -> list[NavigationRecord]:
+    store = NavigationStore()
+    stream = UbxStream(store)
+    for epoch, _ in (found for chunk in file.chunks() for found in stream.epochs(chunk)):
+        if epoch.time_s is not None:
+            store.advance(epoch.time_s)
+    return store.latest_records()
+
+
+def _nearest(records: Iterable[NavigationRecord], near_s: float) -> list[Entry]:
+    def remoteness(record: NavigationRecord) -> tuple[float, bool]:
+        return abs(record.ephemeris.orbit.toe_s - near_s), record.ephemeris.message is Message.FNAV
+
+    chosen = {record.ephemeris.orbit.satellite: record for record in sorted(records, key=remoteness, reverse=True)}
+    return [Entry(record.ephemeris.orbit, is_in_service(name, record.status)) for name, record in chosen.items()]

@@ -1,0 +1,22 @@
+"""Files of one JSON object a line."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from rtraim.errors import InputError
+from rtraim.files.opening import InputFile
+
+
+def read_objects(file: InputFile) -> Iterator[tuple[str, dict[str, Any] | InputError]]:
+    """Each object with its place in the file. A bad line gives an error in its stead, so the rest is not lost."""
+    for number, line in enumerate(file.lines(), 1):
+        if not (line := line.strip("\ufeff\0 \t")):
+            continue
+        place = f"{file.name}, line {number}"
+        try:
+            found = json.loads(line)
+        except (ValueError, RecursionError):
+            found = None
+        problem = f"{place} is not a JSON object; the file must hold one whole object on each line"
+        yield place, found if isinstance(found, dict) else InputError(problem)

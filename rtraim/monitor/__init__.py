@@ -1,0 +1,1 @@
+"""Settings, the pipeline that turns events into reports, the verdict and the report."""

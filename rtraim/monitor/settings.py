@@ -1,0 +1,131 @@
+"""The monitor's settings. Each has a flag of the same name, and a key in a configuration file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from enum import StrEnum
+from pathlib import PurePath
+from typing import Any, TypeVar
+
+from rtraim.errors import ConfigError, checked_table, require_count, require_range
+from rtraim.integrity.operations import REQUIREMENTS, Operation
+from rtraim.integrity.settings import (
+    MAX_FAULT_MODES,
+    MAX_SATELLITES,
+    MAX_SOLVER_ITERATIONS,
+    Estimator,
+    Exclusion,
+    HplMethod,
+    ModeOrder,
+    Settings,
+)
+from rtraim.integrity.support_data import SupportData, preset
+from rtraim.ranging.error_model import ERROR_MODELS, Environment, ErrorModel
+
+_Choice = TypeVar("_Choice", bound=StrEnum)
+
+_CHOICES: dict[str, type[StrEnum]] = {
+    "operation": Operation,
+    "hpl": HplMethod,
+    "estimator": Estimator,
+    "exclusion": Exclusion,
+    "mode_order": ModeOrder,
+    "environment": Environment,
+}
+_CAP_RANGES = {
+    "max_satellites": (4, MAX_SATELLITES),
+    "max_fault_modes": (1, MAX_FAULT_MODES),
+    "max_solver_iterations": (1, MAX_SOLVER_ITERATIONS),
+    "max_exclusion_trials": (1, 2 * MAX_SATELLITES),
+    "max_position_iterations": (1, 20),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """Choices are the words of the command line, such as `operation="lpv200"`. See docs/configuration.md."""
+
+    operation: str = "rnp0.1"
+    hal_m: float | None = None  # None: the operation's
+    val_m: float | None = None
+    isd: str | SupportData = "default"
+    apply_ism: bool = False
+    hpl: str = "direct"
+    exposure_bound: bool | None = None  # None: on for lpv200 only
+    estimator: str = "least-squares"
+    exclusion: str = "all"
+    hold_s: float = 60.0
+    mode_order: str = "size"
+    environment: str = "open-sky"
+    error_model: Mapping[str, float] = field(default_factory=dict)  # changes to the environment's
+    mask_deg: float = 5.0
+    allow_unhealthy_l5: bool = False
+
+    max_satellites: int = 32
+    max_fault_modes: int = 1024
+    max_solver_iterations: int = MAX_SOLVER_ITERATIONS
+    max_exclusion_trials: int = 40
+    max_position_iterations: int = 6
+
+    def __post_init__(self) -> None:
+        for key, kind in _CHOICES.items():
+            object.__setattr__(self, key, choose(key, getattr(self, key), kind).value)
+        for key in ("hal_m", "val_m"):
+            if getattr(self, key) is not None:
+                require_range(key, getattr(self, key), 0.001, 1e7)
+        for key, allowed in (("apply_ism", ()), ("allow_unhealthy_l5", ()), ("exposure_bound", (None,))):
+            if not isinstance(value := getattr(self, key), bool) and value not in allowed:
+                raise ConfigError(f"{key} must be true or false, not {value!r}")
+        require_range("hold_s", self.hold_s, 0, 86_400)
+        require_range("mask_deg", self.mask_deg, 0, 60)
+        for key, (low, high) in _CAP_RANGES.items():
+            require_count(key, getattr(self, key), low, high)
+        known = [entry.name for entry in fields(ErrorModel)]
+        object.__setattr__(self, "error_model", checked_table("error_model", self.error_model, known))
+        if isinstance(self.isd, str | PurePath) and str(self.isd).lower().endswith(".toml"):
+            raise ConfigError(f"isd names a file; pass isd=rtraim.load_support_data({str(self.isd)!r})")
+        engine_settings(self)
+        error_model(self)
+
+    def __hash__(self) -> int:
+        return hash((self.operation, self.hpl, self.estimator, self.exclusion, self.environment))
+
+
+def choose(key: str, value: object, kind: type[_Choice]) -> _Choice:
+    try:
+        return kind(str(value).strip().lower().replace("_", "-"))
+    except ValueError:
+        raise ConfigError(f"{key} must be one of {', '.join(kind)}, not {value!r}") from None
+
+
+def support_data(config: Config) -> SupportData:
+    return config.isd if isinstance(config.isd, SupportData) else preset(config.isd)
+
+
+def error_model(config: Config) -> ErrorModel:
+    return replace(ERROR_MODELS[Environment(config.environment)], **config.error_model)
+
+
+def engine_settings(config: Config) -> Settings:
+    required = REQUIREMENTS[Operation(config.operation)]
+    budget, limits = required.budget, required.limits
+    if config.exclusion == Exclusion.NONE:
+        budget = replace(budget, p_exc_thres=1.0)  # no mode need be kept back for the sake of exclusion
+    return Settings(
+        budget=support_data(config).applied_to(budget),
+        limits=replace(limits, hal_m=config.hal_m or limits.hal_m, val_m=config.val_m or limits.val_m),
+        hpl=HplMethod(config.hpl),
+        exposure_bound=required.exposure_bound if config.exposure_bound is None else config.exposure_bound,
+        estimator=Estimator(config.estimator),
+        exclusion=Exclusion(config.exclusion),
+        mode_order=ModeOrder(config.mode_order),
+        max_fault_modes=config.max_fault_modes,
+        max_solver_iterations=config.max_solver_iterations,
+    )
+
+
+def describe(config: Config) -> dict[str, Any]:
+    """The choices, and every other setting that is not at its default: what a result rests on."""
+    defaults, data = vars(Config()), support_data(config)
+    described = {key: value for key, value in vars(config).items() if key in _CHOICES or value != defaults[key]}
+    described |= {"isd": data.name, "exposure_bound": engine_settings(config).exposure_bound}
+    return described | ({"support_data": data.changes} if data.changes else {})

@@ -1,0 +1,1 @@
+"""Reports as bytes or text, with no word of where they go."""

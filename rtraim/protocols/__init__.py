@@ -1,0 +1,1 @@
+"""Bytes or lines in, events out. No decoder does I/O."""

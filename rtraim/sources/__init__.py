@@ -1,1 +1,0 @@
-"""Where input comes from: files of many kinds, and serial ports."""

@@ -1,0 +1,145 @@
+"""Levels from angles, prediction and coverage."""
+
+import json
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import astuple, replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from rtraim import Config, ConfigError, protection_levels
+from rtraim.gnss.almanac import nominal_orbits
+from rtraim.planning.coverage import Survey, survey_coverage, survey_places
+from rtraim.planning.geometry import sky_model
+from tests.support.commands import rtraim
+from tests.support.logs import monitor, simulate, stream
+from tests.support.samples import yuma
+from tests.support.vectors import CASES, agrees
+from tools.skies import NOMINAL
+
+PAPER = Config(environment="airborne", exclusion="satellites")
+SMALL = ("--grid-deg", 45, "--step", "3h", "--json")
+WHEN = ("--start", "2026-03-02T12:00Z")
+
+
+def angles(case):
+    satellites = case["inputs"]["satellites"]
+    names = [f"{'E' if s['system'] == 'GAL' else 'G'}{number:02d}" for number, s in enumerate(satellites, 1)]
+    return names, *(np.array([s[key] for s in satellites]) for key in ("azimuth_deg", "elevation_deg"))
+
+
+def test_levels_from_angles_rebuild_stanfords_error_model():
+    for case in CASES[:20]:
+        baseline = Config(environment="airborne", exclusion="satellites", hpl="baseline")
+        for name, worst in (("fd_baseline", False), ("fde_baseline", True)):
+            found, expected = protection_levels(*angles(case), baseline, worst_exclusion=worst), case["stanford"][name]
+            assert all(agrees(getattr(found, key), expected[key]) for key in ("hpl_m", "vpl_m", "sigma_acc_m"))
+
+
+def test_order_mask_and_the_callers_arrays():
+    names, azimuths_deg, elevations_deg = angles(CASES[0])
+    kept, order = elevations_deg.copy(), np.random.default_rng(0).permutation(len(names))
+    levels = protection_levels(names, azimuths_deg, elevations_deg)
+    assert protection_levels([names[i] for i in order], azimuths_deg[order], elevations_deg[order]) == levels
+    assert protection_levels([*names, "G32"], [*azimuths_deg, 0], [*elevations_deg, 4.9]) == levels
+    assert (elevations_deg == kept).all()
+    assert astuple(protection_levels([], [], [])) == astuple(protection_levels(["G01"], [0], [50])) == (math.inf,) * 4
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ((["G01"], [0, 1], [50]), "azimuth_deg"),
+        ((["G01"], [0], [math.nan]), "elevation_deg"),
+        ((["G01", "G01"], [0, 1], [50, 60]), "different names"),
+        ((["C01"], [0], [50]), "do not cover"),
+    ],
+)
+def test_bad_angles(arguments, named):
+    with pytest.raises(ConfigError, match=named):
+        protection_levels(*arguments)
+
+
+def test_a_cell_of_the_papers_table_2(c_kernel):
+    with ThreadPoolExecutor(2) as executor:
+        assert survey_coverage(PAPER, NOMINAL, Survey(), executor).percent == 86.11
+
+
+def test_the_shortcuts_of_a_survey_change_nothing(c_kernel):
+    survey = Survey(step_s=40)  # 2160 epochs, so that two may fail
+    places = survey.places[[301, 450]]
+    for place, (availability, hpl_m, vpl_m) in zip(places, survey_places(PAPER, NOMINAL, survey, places), strict=True):
+        los_enu = survey.lines_of_sight_enu(NOMINAL, place[None], range(survey.epochs))[0]
+        levels = sky_model(PAPER, NOMINAL.satellites, True).levels(los_enu)
+        assert availability == (levels[:, 0] <= 185).mean()
+        assert [hpl_m, vpl_m] == np.sort(levels[:, :2], axis=0)[-3].tolist()
+
+
+def test_processes_and_a_cluster_give_the_same(tmp_path):
+    from distributed import LocalCluster
+
+    alone = json.loads(rtraim("coverage", *SMALL, "--jobs", 1, "--map", tmp_path / "map.png").stdout)
+    assert json.loads(rtraim("coverage", *SMALL, "--jobs", 2).stdout) == alone
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        assert json.loads(rtraim("coverage", *SMALL, "--scheduler", cluster.scheduler_address).stdout) == alone
+    assert len(alone["places"]) == 32 and alone["settings"]["exclusion"] == "satellites"
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_prediction_agrees_with_the_monitor(tmp_path):
+    (tmp_path / "sky.ubx").write_bytes(stream(simulate(300)))
+    report = monitor(simulate(300), environment="airborne", exclusion="none")[-1]
+    done = rtraim(
+        "predict",
+        "--place",
+        "47,8,500",
+        "--start",
+        report.utc,
+        "--duration",
+        60,
+        "--almanac",
+        tmp_path / "sky.ubx",
+        "--json",
+    )
+    step = json.loads(done.stdout)["steps"][0]
+    assert step["satellites"] == len(report.used) and step["detection"]["hpl_m"] == pytest.approx(
+        report.hpl_m, abs=0.02
+    )
+    assert step["exclusion"]["hpl_m"] > step["detection"]["hpl_m"] and "only 8 GPS satellites" in done.stderr
+
+
+def test_outages_span_every_bad_step_and_planned_ones_count(tmp_path):
+    arguments = ("predict", "--place", "-33.9,-70.6", *WHEN, "--duration", "6h", "--step", "2m", "--hal", 45)
+    done = rtraim(*arguments, "--json", "--plot", tmp_path / "plot.svg")
+    found = json.loads(done.stdout)
+    outages = [(outage["start_utc"], outage["end_utc"]) for outage in found["outages"]["exclusion"]]
+    bad = [step["utc"] for step in found["steps"] if not step["exclusion"]["available"]]
+    assert bad and all(any(start <= utc <= end for start, end in outages) for utc in bad)
+    assert all(earlier[1] < later[0] for earlier, later in pairwise(outages))
+    assert "not the real sky" in done.stderr and "<svg" in (tmp_path / "plot.svg").read_text()
+    assert rtraim(*arguments).stdout.count("outage (!)") == sum(map(len, found["outages"].values()))
+    fewer = json.loads(rtraim(*arguments, "--json", "--without", "g1,G02", "--without", "E").stdout)
+    assert fewer["availability"]["detection"] < found["availability"]["detection"]
+
+
+def test_a_route_across_the_date_line(tmp_path):
+    (tmp_path / "route.csv").write_text("utc,lat,lon\n2026-03-02 12:00,-17,179\n2026-03-02 12:04,-15,-179\n")
+    steps = json.loads(rtraim("predict", "--route", tmp_path / "route.csv", "--json").stdout)["steps"]
+    assert [(step["lat_deg"], step["lon_deg"]) for step in steps] == [
+        (-17, 179),
+        (-16.5, 179.5),
+        (-16, -180),
+        (-15.5, -179.5),
+        (-15, -179),
+    ]
+
+
+def test_an_old_almanac_is_named(tmp_path):
+    (tmp_path / "old.alm").write_text(yuma([replace(orbit, e=0.01) for orbit in nominal_orbits("G")]))
+    done = rtraim("predict", "--place", "0,0", *WHEN, "--duration", "1m", "--gps-almanac", tmp_path / "old.alm")
+    assert "GPS almanac is from 2016-12-31" in done.stderr and "Galileo is the nominal" in done.stderr
+    assert "swap" in rtraim("coverage", "--galileo-almanac", tmp_path / "old.alm", expect=2).stderr
