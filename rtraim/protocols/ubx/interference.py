@@ -37,8 +37,8 @@ def decode_interference(frame: Frame) -> Indication:
     if kind == SEC_SIG and len(payload) >= 12 and payload[0] == 1:
         return Indication(_if_enabled(payload[4]), _if_enabled(payload[8]))
     if kind == SEC_SIG and len(payload) >= 2 and payload[0] > 1:
-        # pyubx2 and gpsd disagree on where these versions keep the spoofing state; NAV-STATUS has it.
-        return Indication(jamming=_if_enabled(payload[1]))
+        # Spoofing starts at bit 3, as pyubx2 has it and a real log's NAV-STATUS confirms; gpsd's layout differs.
+        return Indication(_if_enabled(payload[1]), _if_enabled(payload[1] >> 3))
     return Indication()
 
 

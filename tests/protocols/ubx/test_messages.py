@@ -76,6 +76,9 @@ def message(group, name, **fields):
         (message("MON", "MON-RF", nBlocks=2, jammingState_01=1, jammingState_02=2), (2, 0)),
         (encode_frame(0x2709, bytes((1, 0, 0, 0, 0b101, 0, 0, 0, 0b011, 0, 0, 0))), (2, 1)),
         (encode_frame(0x2709, bytes((2, 0b100, 0, 0))), (0, 0)),  # the detector is off
+        (encode_frame(0x2709, bytes.fromhex("02 3B 00 00")), (1, 3)),
+        (encode_frame(0x2709, bytes.fromhex("02 AD 00 00")), (2, 2)),
+        (encode_frame(0x2709, bytes.fromhex("02 9B 00 00")), (1, 1)),
     ],
 )
 def test_interference(frame, expected):
@@ -93,6 +96,11 @@ def test_indications_show_expire_and_alert_only_when_affirmed():
     )
     affirmed = monitor(message("NAV", "NAV-STATUS", spoofDetState=3) + stream(epochs))[0]
     assert (affirmed.status, affirmed.reasons) == ("alert", ("spoofing_affirmed",))
+
+
+def test_sec_sig_version_2_affirms_spoofing_without_nav_status():
+    report = monitor(encode_frame(0x2709, bytes.fromhex("02 3B 00 00")) + stream(simulate(1)))[0]
+    assert (report.status, report.reasons[0]) == ("alert", "spoofing_affirmed")
 
 
 def test_commands_equal_known_bytes():
