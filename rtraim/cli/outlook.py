@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 
 from rtraim.cli.options import MethodOptions, SkyOptions, make_config, option, parsed, settings_files
-from rtraim.cli.writing import check_outputs, image_kind, progress_bar, tell, writing
+from rtraim.cli.writing import check_outputs, image_kind, progress_bar, tell, write_whole
 from rtraim.errors import ConfigError, InputError
 from rtraim.files.values import parse_duration_s, parse_place, parse_time_s
 from rtraim.gnss.time import from_utc
@@ -87,8 +87,7 @@ def predict(
         else "\n".join(prediction_table(found))
     )
     if plot:
-        with writing(plot):
-            plot.write_bytes(image_bytes(prediction_plot(found), kind))
+        write_whole(plot, image_bytes(prediction_plot(found), kind))
 
 
 def coverage(
@@ -137,8 +136,7 @@ def coverage(
             f"{len(survey.places)} places, {survey.epochs} epochs; lowest availability {found.availability.min():.2%}"
         )
     if map_file:
-        with writing(map_file):
-            map_file.write_bytes(image_bytes(coverage_maps(found, engine_settings(config).limits), kind))
+        write_whole(map_file, image_bytes(coverage_maps(found, engine_settings(config).limits), kind))
 
 
 def _now_s() -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from rtraim.cli.options import OutputFile, option, parsed
-from rtraim.cli.writing import check_outputs, or_standard_output, tell, writing
+from rtraim.cli.writing import check_outputs, tell, write_whole
 from rtraim.errors import InputError
 from rtraim.files.json_lines import read_objects
 from rtraim.files.opening import InputFile
@@ -39,8 +39,7 @@ def report(
     if errors_m is not None and np.isnan(errors_m).all() and np.isfinite(run.columns["lat_deg"]).any():
         raise InputError(f"{truth} has no position at the time of any in {results}; is it from the same run?")
     page = run_page(Path(results).name, run, errors_m)
-    with writing(output):
-        or_standard_output(output).write_text(page, encoding="utf-8", errors="replace")
+    write_whole(output, page.encode(errors="replace"))
     if run.bad_lines:
         tell(f"rtraim: passed over {run.bad_lines} lines of {results} that are not reports")
     if errors_m is not None:

@@ -1,8 +1,11 @@
 """Output files: none may be an input, a recording or another output."""
 
 import contextlib
+import errno
 import os
 import re
+import secrets
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -68,6 +71,29 @@ def writing(name: str | Path) -> Iterator[None]:
         raise ConfigError(
             f"cannot write {name}: {error.strerror or error}; check the path and the free space"
         ) from None
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """An old file of that name gives way only once the new one is whole. A device or a pipe is written as it is."""
+    with writing(path):
+        if str(path) in STANDARD_OUTPUT or (path.exists() and not path.is_file()):
+            with or_standard_output(path).open("ab") as stream:
+                stream.write(content)
+            return
+        target = path.resolve()  # a link stays a link
+        if target.exists() and not os.access(target, os.W_OK):  # renaming would not ask
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        draft = target.with_name(f".rtraim-{secrets.token_hex(6)}.part")
+        try:
+            with draft.open("xb") as stream:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager
