@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rtraim.files.navigation import load_navigation
 from rtraim.files.recordings import Recordings
-from rtraim.files.tracks import Track, load_receiver_track
+from rtraim.files.tracks import Truth, load_receiver_track
 from rtraim.gnss.frames import Geodetic, to_geodetic
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
@@ -24,7 +24,7 @@ class Recording:
     rtk_only: bool = False
     navigation: str | None = None
 
-    def truth(self, folder: Path) -> Geodetic | Track:
+    def truth(self, folder: Path) -> Geodetic | Truth:
         return self.place or load_receiver_track(folder / self.file, self.rtk_only)
 
     def reports(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Iterator[Report]:

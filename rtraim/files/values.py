@@ -1,15 +1,17 @@
 """Numbers, places, dates and durations as people write them. What is ambiguous is refused, not guessed."""
 
+import contextlib
 import math
 import re
 import warnings
 from datetime import UTC, datetime
 
-from rtraim.gnss.frames import Geodetic
+from rtraim.gnss.frames import Geodetic, to_geodetic
 from rtraim.gnss.time import PLAUSIBLE_WEEKS, WEEK_S, from_utc
 
 _UNITS_S = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 _MAX_HEIGHT_M = 100_000
+_LOWEST_RADIUS_M, _HIGHEST_RADIUS_M = 6_345_000, 6_480_000
 _ISO = "write it like 2026-03-02T12:00:00Z"
 
 
@@ -39,9 +41,11 @@ def parse_angle(text: str, hemispheres: str) -> float:
     return -value_deg if letter == hemispheres[1] else value_deg
 
 
-def make_place(lat: str, lon: str, height: str) -> Geodetic:
-    lat_deg, lon_deg, height_m = parse_angle(lat, "NS"), parse_angle(lon, "EW"), parse_number(height)
-    if not (abs(lat_deg) <= 90 and -180 <= lon_deg <= 360 and abs(height_m) <= _MAX_HEIGHT_M):
+def make_place(lat: str, lon: str, height: str | None) -> Geodetic:
+    """Without a height, that of the place is NaN."""
+    lat_deg, lon_deg = parse_angle(lat, "NS"), parse_angle(lon, "EW")
+    height_m = math.nan if height is None else parse_number(height)
+    if abs(lat_deg) > 90 or not -180 <= lon_deg <= 360 or abs(height_m) > _MAX_HEIGHT_M:
         raise ValueError(
             f"{lat_deg:g}, {lon_deg:g}, {height_m:g} is not on Earth; give latitude and longitude in degrees, "
             "in that order, and height in metres"
@@ -49,10 +53,21 @@ def make_place(lat: str, lon: str, height: str) -> Geodetic:
     return Geodetic(lat_deg, lon_deg - 360 * (lon_deg > 180), height_m)
 
 
+def make_ecef_place(x: str, y: str, z: str) -> Geodetic:
+    x_m, y_m, z_m = map(parse_number, (x, y, z))
+    if not _LOWEST_RADIUS_M < math.hypot(x_m, y_m, z_m) < _HIGHEST_RADIUS_M:
+        raise ValueError(f"{x_m:g}, {y_m:g}, {z_m:g} is not on Earth; give ECEF X, Y and Z in metres")
+    return to_geodetic((x_m, y_m, z_m))
+
+
 def parse_place(text: str, needs_height: bool = False) -> Geodetic:
+    """LAT,LON[,HEIGHT], or ECEF X,Y,Z, which their size tells apart."""
     parts = text.split(";" if ";" in text else ",") if re.search("[,;]", text) else text.split()
     if len(parts) not in ((3,) if needs_height else (2, 3)):
         raise ValueError(f"{text!r} is not LAT,LON{',HEIGHT' if needs_height else '[,HEIGHT]'}, like -33.86,151.21,40")
+    with contextlib.suppress(ValueError):
+        if len(parts) == 3 and max(abs(parse_number(part)) for part in parts[:2]) > 360:
+            return make_ecef_place(*parts)
     return make_place(parts[0], parts[1], parts[2] if len(parts) == 3 else "0")
 
 

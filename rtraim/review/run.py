@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtraim.errors import InputError
-from rtraim.files.tracks import Track
+from rtraim.files.tracks import Truth
 from rtraim.gnss.almanac import Floats
-from rtraim.gnss.frames import Geodetic, position_error_m
+from rtraim.gnss.frames import Geodetic
 from rtraim.gnss.time import PLAUSIBLE_WEEKS, WEEK_S
 from rtraim.monitor.report import SCHEMA, Status
 
 MAX_REPORTS = 10_000_000
 MAX_EVENTS = 500
-_TRUTH_WITHIN_S = 0.02  # a receiver's time tags are some milliseconds off the whole second
 _NUMBERS = ("lat_deg", "lon_deg", "height_m", "hpl_m", "vpl_m", "hal_m", "val_m", "test_ratio", "compute_ms")
 _COLUMNS = ("time_s", "status", "gps_used", "galileo_used", "excluded", *_NUMBERS)
 STATUSES = list(Status)
@@ -49,24 +48,16 @@ class Run:
     def has_status(self, status: Status) -> NDArray[np.bool_]:
         return np.asarray(self.columns["status"] == STATUSES.index(status))
 
-    def errors_m(self, truth: Geodetic | Track) -> Floats:
+    def errors_m(self, truth: Geodetic | Truth) -> Floats:
         """[report, horizontal or vertical]; NaN without a position or a truth at that time."""
         positions = np.column_stack([self.columns[name] for name in _NUMBERS[:3]])
-        truths = (
-            _at_times(truth, self.columns["time_s"])
-            if isinstance(truth, Track)
-            else np.tile(truth, (len(positions), 1))
-        )
-        errors_m = np.full((len(positions), 2), np.nan)
-        for index in np.flatnonzero(np.isfinite(positions + truths).all(axis=1)):
-            errors_m[index] = position_error_m(Geodetic(*positions[index].tolist()), Geodetic(*truths[index].tolist()))
-        return errors_m
+        return (truth if isinstance(truth, Truth) else Truth.fixed(truth)).errors_m(self.columns["time_s"], positions)
 
     def error_ratios(self, errors_m: Floats) -> Floats:
         """Error over level, horizontal and vertical, for the `safe` reports that have a truth. Over 1 misleads."""
         levels_m = np.column_stack([self.columns["hpl_m"], self.columns["vpl_m"]])
         ratios = (errors_m / np.maximum(levels_m, 1e-9))[self.has_status(Status.SAFE)]
-        return np.asarray(ratios[np.isfinite(ratios).all(axis=1)])
+        return np.asarray(np.nan_to_num(ratios[np.isfinite(ratios[:, 0])]))
 
 
 def collect_run(reports: Iterable[tuple[str, Mapping[str, Any] | InputError]]) -> Run:
@@ -129,9 +120,3 @@ def _extend_events(run: Run, current: Event | None, event: Event) -> Event | Non
     if len(run.events) < MAX_EVENTS:
         run.events.append(event)
     return event
-
-
-def _at_times(track: Track, times_s: Floats) -> Floats:
-    nearest = np.searchsorted((track.times_s[1:] + track.times_s[:-1]) / 2, times_s)
-    close = np.abs(track.times_s[nearest] - times_s) <= _TRUTH_WITHIN_S
-    return np.where(close[:, None], track.places[nearest], np.nan)

@@ -65,11 +65,11 @@ def test_refusals_name_the_line_and_the_cure(saved, content, message):
         load_route(saved(content))
 
 
-def test_a_truth_needs_heights(saved):
+def test_a_route_needs_no_heights_but_dates(saved):
     flat = CLEAN.replace(",height_m", "").replace(",800", "")
     assert load_route(saved(flat)).places[0, 2] == 0
-    with pytest.raises(InputError, match="height_m"):
-        load_truth(saved(flat))
+    with pytest.raises(InputError, match="no dates"):
+        load_route(saved("gps_tow_s,lat,lon\n5,1,2\n"))
 
 
 def test_rtk_fixes_as_truth(data):
