@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 import typer
 
-from rtraim.cli.writing import tell
 from rtraim.errors import ConfigError, checked_table, normal_key
 from rtraim.files.settings import load_toml
 from rtraim.integrity.support_data import PRESETS
@@ -42,8 +41,8 @@ def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
     if path is None:
         return None
     keys, document, defaults = config_keys(context.find_root().command), load_toml(path), {}
-    if not document:
-        tell(f"rtraim: {path} sets nothing, so the defaults apply")
+    if not document:  # as after a failed copy, and the default limits may be wider than the lost ones
+        raise ConfigError(f"{path} is empty: it sets nothing; restore it, or leave out --config to mean the defaults")
     try:
         for name, value in checked_table("", document, [*keys, *_ALIASES]).items():
             key = keys[_ALIASES.get(name, name)]

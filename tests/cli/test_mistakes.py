@@ -6,6 +6,8 @@ import subprocess
 
 import pytest
 
+from rtraim.cli.main import app
+from rtraim.errors import ConfigError
 from tests.support.commands import RTRAIM, parse_lines, rtraim
 from tests.support.logs import simulate, stream
 from tests.support.samples import rinex_navigation
@@ -42,6 +44,13 @@ def test_refusals_leave_the_folder_as_it_was(line, message, tmp_path):
     done = shell(line)
     assert done.returncode == 2 and message in done.stderr
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"log.ubx": LOG}
+
+
+@pytest.mark.parametrize("text", ["", "\n", "# hal = 25\n"])
+def test_an_empty_configuration_file_is_refused(tmp_path, text):
+    (tmp_path / "boat.toml").write_text(text)
+    with pytest.raises(ConfigError, match=r"boat\.toml is empty"):
+        app(["replay", "log.ubx", "--config", "boat.toml"], standalone_mode=False)
 
 
 def test_an_input_of_the_wrong_kind_costs_no_earlier_results(tmp_path):
