@@ -9,8 +9,10 @@ from rich.live import Live
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 from rich.text import Text
 
+from rtraim.cli.writing import tell
 from rtraim.monitor.report import Report
 from rtraim.outputs.formats.terminal import Dashboard, event_line
+from rtraim.outputs.messenger import unexpected
 
 _REDRAW_S = 0.2
 _QUIET_REDRAWS = 3  # a job shorter than this needs no bar
@@ -26,7 +28,7 @@ class Screen:
         self._console = Console(stderr=not title, highlight=False)
         self._lines: deque[Text] = deque(maxlen=_MAX_WAITING_LINES)
         self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._draw, daemon=True)
+        self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def add(self, report: Report) -> None:
@@ -39,6 +41,20 @@ class Screen:
     def close(self) -> None:
         self._closed.set()
         self._thread.join(2)
+
+    def _run(self) -> None:
+        try:
+            self._draw()
+        except Exception as error:  # the last picture stays on the screen, and may say safe
+            self._lines.appendleft(Text(f"rtraim: the view above is out of date, after {unexpected(error)}"))
+            self._print_plainly()
+
+    def _print_plainly(self) -> None:
+        closing = False
+        while not closing:
+            closing = self._closed.wait(_REDRAW_S)
+            for _ in range(len(self._lines)):
+                tell(self._lines.popleft().plain)
 
     def _draw(self) -> None:
         bar = Progress(BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), console=self._console)

@@ -1,11 +1,11 @@
 """Writes to one destination from a thread of its own, so that it can delay nothing else."""
 
-import contextlib
 import threading
 import time
 from collections import deque
 
 from rtraim.outputs.destinations import Destination, Warn
+from rtraim.outputs.messenger import unexpected
 
 MAX_QUEUED_BYTES = 8 << 20
 PERISHABLE_AFTER_S = 1.0
@@ -16,7 +16,7 @@ class Courier(Destination):
 
     def __init__(self, destination: Destination, warn: Warn, perishable: bool = False) -> None:
         super().__init__(destination.name)
-        self.is_empty = destination.is_empty
+        self.is_empty, self.baud = destination.is_empty, destination.baud
         self.lost = 0
         self._destination, self._warn = destination, warn
         self._perishable = perishable and destination.is_stream
@@ -73,8 +73,14 @@ class Courier(Destination):
                 self._destination.write(data)
             except OSError as error:
                 self._lose(1, error.strerror or str(error))
-        with contextlib.suppress(OSError):
+            except Exception as error:
+                self._lose(1, unexpected(error))
+        try:
             self._destination.close()
+        except OSError as error:  # some file systems report a failed write only now
+            self._lose(1, error.strerror or str(error))
+        except Exception as error:
+            self._warn(f"closing {self.name}: {unexpected(error)}")
 
     def _lose(self, count: int, cause: str) -> None:
         if count:

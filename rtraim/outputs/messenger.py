@@ -3,9 +3,17 @@
 import re
 import threading
 import time
+import traceback
 from collections.abc import Callable
 
 _REPEAT_S = 60.0
+
+
+def unexpected(error: Exception) -> str:
+    """One line about an exception that nothing was written for, since a thread must never die in silence."""
+    frame, line = list(traceback.walk_tb(error.__traceback__))[-1]
+    place = f"{frame.f_globals.get('__name__')}, line {line}"
+    return f"an error that may be a bug, so please report it: {type(error).__name__}: {error} (in {place})"
 
 
 class Messenger:

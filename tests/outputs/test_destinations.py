@@ -9,9 +9,9 @@ from unittest.mock import Mock
 import pytest
 
 from rtraim.errors import ConfigError
-from rtraim.outputs import courier, destinations
+from rtraim.outputs import courier
 from rtraim.outputs.courier import Courier
-from rtraim.outputs.destinations import Destination, open_destination
+from rtraim.outputs.destinations import Destination, network, open_destination, serial_line
 from rtraim.outputs.messenger import Messenger
 from rtraim.outputs.tally import Histogram
 
@@ -50,7 +50,7 @@ def test_a_client_that_does_not_read_is_dropped_and_the_other_loses_nothing(list
 
 def test_the_limit_on_clients(listener, monkeypatch):
     server, connect, warnings = listener
-    monkeypatch.setattr(destinations, "MAX_TCP_CLIENTS", 1)
+    monkeypatch.setattr(network, "MAX_TCP_CLIENTS", 1)
     with connect() as first, connect() as second:
         server.write(b"hello")
         assert (first.recv(9), second.recv(9)) == (b"hello", b"") and "refused" in warnings[0]
@@ -62,6 +62,16 @@ def test_udp():
         sender = open_destination(f"udp://127.0.0.1:{receiver.getsockname()[1]}", print, baud=4800)
         sender.write(b"hello")
         assert receiver.recv(9) == b"hello"
+        sender.close()
+
+
+def test_a_long_epoch_is_split_between_sentences_to_fit_ethernet():
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        sender = open_destination(f"udp://:{receiver.getsockname()[1]}", print, baud=4800)
+        sentence = b"$" + b"x" * 67 + b"\r\n"
+        sender.write(sentence * 30)
+        assert (receiver.recv(9999), receiver.recv(9999)) == (sentence * 21, sentence * 9)
         sender.close()
 
 
@@ -136,6 +146,15 @@ def test_stale_nmea_is_not_delivered(monkeypatch, perishable, expected):
     assert delivered(gate, carrier) == expected
 
 
+def test_a_bug_in_a_destination_is_reported_and_the_rest_is_delivered():
+    gate, warnings = Gate(), []
+    gate.wait_for_reader = Mock(side_effect=[KeyError("a bug"), None])
+    carrier = Courier(gate, warnings.append)
+    carrier.write(b"first")
+    carrier.write(b"second")
+    assert delivered(gate, carrier) == [b"second"] and carrier.lost == 1 and "KeyError: 'a bug'" in warnings[0]
+
+
 def test_messages_are_not_repeated():
     shown = []
     messenger = Messenger(shown.append)
@@ -175,4 +194,4 @@ def test_a_named_pipes_next_reader_gets_nothing_old(tmp_path):
 def test_a_termios_error_is_a_loss_like_any_other(monkeypatch):
     monkeypatch.setattr("serial.Serial", Mock(side_effect=termios.error(5, "Input/output error")))
     with pytest.raises(OSError, match="Input/output"):
-        destinations.SerialDestination("port", 4800)
+        serial_line.SerialDestination("port", 4800)
