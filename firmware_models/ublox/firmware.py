@@ -8,19 +8,13 @@ from pynmeagps import calc_checksum
 from firmware_models.ublox import models
 from firmware_models.ublox.models import Model
 from rtraim.protocols.ubx import framing
+from rtraim.protocols.ubx.commands import CFG_VALGET, MON_COMMS, NAV_EOE
 from rtraim.protocols.ubx.framing import Frame, Framer, encode_frame
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
 
-_MESSAGES_BY_KEY = {
-    models.RAWX_KEY: framing.RXM_RAWX,
-    models.SFRBX_KEY: framing.RXM_SFRBX,
-    models.MON_RF_KEY: framing.MON_RF,
-    models.SEC_SIG_KEY: framing.SEC_SIG,
-    models.NAV_STATUS_KEY: framing.NAV_STATUS,
-}
-_RAW_MESSAGES = (framing.RXM_RAWX, framing.RXM_SFRBX)
-_VALUE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8}  # by a key's top hex digit
+_RATE_KEYS = {first + port: (kind, port) for kind, first in models.FIRST_RATE_KEYS.items() for port in range(5)}
+_SETTING = struct.Struct("<IB")
 _RAM = 1
 _CFG_CLASS = 0x06
 
@@ -28,7 +22,9 @@ _CFG_CLASS = 0x06
 class Firmware:
     def __init__(self, model: Model, scenario: Scenario, interface: int = models.UART1) -> None:
         self.model, self.rate_hz = model, scenario.rate_hz
-        self.enabled: set[int] = set()  # the UBX messages that are on; NMEA always is
+        self.enabled: set[int] = set()  # the UBX messages that are on for our interface; NMEA always is
+        self.other_ports: dict[tuple[int, int], int] = {}  # their rates, by message and interface
+        self.settings = dict(models.FACTORY_SETTINGS)
         self.jamming = self.spoofing = 1  # as MON-RF and NAV-STATUS give them
         self.received = b""
         self.wrote_past_ram = False
@@ -38,10 +34,12 @@ class Firmware:
 
     def power_cycle(self) -> None:
         self.enabled.clear()
+        self.other_ports.clear()
+        self.settings = dict(models.FACTORY_SETTINGS)
 
     def receive(self, data: bytes) -> bytes:
         self.received += data
-        return b"".join(self._reply(frame) for frame in self._framer.feed(data))
+        return b"".join(self._reply(frame) * self._sends_ubx for frame in self._framer.feed(data))
 
     def next_epoch(self) -> list[bytes]:
         """Empty once the scenario is over."""
@@ -59,50 +57,79 @@ class Firmware:
             framing.MON_HW: encode_frame(framing.MON_HW, bytes(22) + bytes((self.jamming << 2,)) + bytes(37)),
             framing.NAV_STATUS: encode_frame(framing.NAV_STATUS, bytes(7) + bytes((self.spoofing << 3,)) + bytes(8)),
             framing.RXM_RAWX: epoch.rawx,
+            NAV_EOE: encode_frame(NAV_EOE, round(1000 * epoch.tow_s).to_bytes(4, "little")),
         }
         sentence = "GNGGA,,,,,,0,00,99.99,,,,,,"
         nmea = f"${sentence}*{calc_checksum(sentence)}\r\n".encode()
-        return [*(data for kind, data in messages.items() if kind in self.enabled), nmea]
+        return [*(data for kind, data in messages.items() if kind in self.enabled and self._sends_ubx), nmea]
 
     def _reply(self, frame: Frame) -> bytes:
         if frame == (framing.MON_VER, b""):
             model = self.model
-            texts = (f"FWVER={model.firmware}", f"PROTVER={model.protocol}", f"MOD={model.name}", "GPS;GAL")
+            texts = (f"FWVER={model.firmware}", f"PROTVER={model.protocol}", f"MOD={model.name}", "GPS;GLO;GAL;BDS")
             strings = b"".join(text.encode().ljust(30, b"\0") for text in texts)
             return encode_frame(framing.MON_VER, struct.pack("30s10s", b"EXT CORE (emulated)", b"00190000") + strings)
+        if frame == (MON_COMMS, b"") and self.model.takes_valset:
+            output_port = (self._interface + 1) * self.model.names_its_port
+            return encode_frame(MON_COMMS, bytes((0, 0, output_port << 2)) + bytes(5))
         if frame.kind >> 8 != _CFG_CLASS:
             return b""
-        changes = None
+        reply = None
         if frame.kind == framing.CFG_VALSET and self.model.takes_valset:
-            changes = self._valset(frame.payload)
+            reply = self._valset(frame.payload)
+        elif frame.kind == CFG_VALGET and self.model.takes_valset:
+            reply = self._valget(frame.payload)
         elif frame.kind == framing.CFG_MSG and self.model.takes_cfg_msg:
-            changes = self._message_rate(frame.payload)
-        for kind, rate in (changes or {}).items():
-            (self.enabled.add if rate else self.enabled.discard)(kind)
-        return encode_frame(framing.ACK_NAK if changes is None else framing.ACK_ACK, frame.kind.to_bytes(2))
+            reply = self._message_rate(frame.payload)
+        verdict = framing.ACK_NAK if reply is None else framing.ACK_ACK
+        return (reply or b"") + encode_frame(verdict, frame.kind.to_bytes(2))
 
-    def _valset(self, payload: bytes) -> dict[int, int] | None:
-        """One unknown key fails the whole command."""
+    def _valset(self, payload: bytes) -> bytes | None:
+        """One unknown key fails the whole command. Every key that we know has a value of one byte."""
         self.wrote_past_ram |= payload[1:2] != bytes((_RAM,))
-        changes, position = {}, 4
-        while position < len(payload):
-            key = int.from_bytes(payload[position : position + 4], "little")
-            first = next((first for first in _MESSAGES_BY_KEY if 0 <= key - first <= 4), None)
-            position += 4 + _VALUE_BYTES.get(key >> 28, 0)
-            if position > len(payload) or (first is None and key not in models.OTHER_KEYS):
-                return None
-            if first is not None:
-                if first in self.model.unknown_keys or not self._has(_MESSAGES_BY_KEY[first]):
-                    return None
-                if key - first == self._interface:
-                    changes[_MESSAGES_BY_KEY[first]] = payload[position - 1]
-        return changes
-
-    def _message_rate(self, payload: bytes) -> dict[int, int] | None:
-        kind = int.from_bytes(payload[:2])
-        if len(payload) not in (3, 8) or not self._has(kind):
+        if len(payload) % _SETTING.size != 4:
             return None
-        return {kind: payload[2 if len(payload) == 3 else 2 + self._interface]}
+        changes = dict(_SETTING.iter_unpack(payload[4:]))
+        if any(self._value(key) is None for key in changes):
+            return None
+        for key, value in changes.items():
+            if key in self.settings:
+                self.settings[key] = value
+            else:
+                self._set_rate(*_RATE_KEYS[key], value)
+        return b""
 
-    def _has(self, kind: int) -> bool:
-        return self.model.has_raw_output or kind not in _RAW_MESSAGES
+    def _valget(self, payload: bytes) -> bytes | None:
+        keys = [int.from_bytes(payload[start : start + 4], "little") for start in range(4, len(payload), 4)]
+        values = [self._value(key) for key in keys]
+        if None in values:
+            return None
+        return encode_frame(CFG_VALGET, b"\1" + payload[1:4] + b"".join(map(_SETTING.pack, keys, values)))
+
+    def _message_rate(self, payload: bytes) -> bytes | None:
+        kind = int.from_bytes(payload[:2])
+        if len(payload) not in (3, 8) or kind in self.model.lacks:
+            return None
+        for interface, rate in enumerate(payload[2:], self._interface if len(payload) == 3 else 0):
+            self._set_rate(kind, interface, rate)
+        return b""
+
+    def _value(self, key: int) -> int | None:
+        if key not in _RATE_KEYS:
+            return self.settings.get(key)
+        kind, interface = _RATE_KEYS[key]
+        if kind in self.model.lacks:
+            return None
+        return kind in self.enabled if interface == self._interface else self.other_ports.get((kind, interface), 0)
+
+    def _set_rate(self, kind: int, interface: int, rate: int) -> None:
+        if interface == self._interface:
+            (self.enabled.add if rate else self.enabled.discard)(kind)
+        elif rate:
+            self.other_ports[kind, interface] = rate
+        else:
+            self.other_ports.pop((kind, interface), None)
+
+    @property
+    def _sends_ubx(self) -> bool:
+        return bool(self.settings[models.UBX_OUTPUT_KEYS[self._interface]])

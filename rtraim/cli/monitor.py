@@ -46,14 +46,15 @@ def monitor(
     ] = 20.0,
 ) -> None:
     """Monitor a live receiver, until stopped."""
-    from rtraim.live.link import Link
-    from rtraim.live.serial_port import check_port_name, likely_ports
+    from rtraim.live.link import Link, check_name
+    from rtraim.live.serial_port import likely_ports
     from rtraim.live.session import run_session
+    from rtraim.live.setup import Wishes
 
     if port is None:
         found = "".join(f"\n  {name}" for name in likely_ports()) or " none is plugged in"
         raise ConfigError(f"name the receiver's port, as in rtraim monitor /dev/ttyACM0. Serial ports here:{found}")
-    check_port_name(port)
+    check_name(port)
     require_range("--budget-ms", budget_ms, 0, 60_000)
     live = Pipeline(make_config(methods, sky, monitoring))
     live.navigation.add_records(entry for path in nav or () for entry in load_navigation(path))
@@ -66,7 +67,7 @@ def monitor(
     with Outputs(output, live, port, inputs, live=True, record=record) as outputs:
         if live.engine.kernel.name != "c":
             outputs.messenger.say("using the NumPy kernel, which is several times slower than the C one")
-        link = Link(port, baud, configure, live.config.allow_unhealthy_l5, outputs.messenger)
+        link = Link(port, baud, Wishes("GE", live.config.allow_unhealthy_l5) if configure else None, outputs.messenger)
         lag_s = run_session(live, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say)
     last_resort = threading.Timer(_SUMMARY_S, os._exit, [0])  # a paused terminal must not keep us alive
     last_resort.daemon = True

@@ -13,25 +13,29 @@ import serial
 from serial.tools import list_ports
 
 from rtraim.errors import ConfigError
+from rtraim.live.gpsd import is_held_by_gpsd
+from rtraim.live.port import READ_BYTES, WAIT_S, keep_alive
 
 _UBLOX_VENDOR_ID = 0x1546
-_WAIT_S = 0.1
-_READ_BYTES = 1 << 16
+_HELD_BY_GPSD = "read it through gpsd, with rtraim monitor gpsd://localhost"
 _CAUSES = {
     errno.ENOENT: "it does not exist; plug the receiver in, or run rtraim monitor with no port to list them",
     errno.EACCES: "permission denied; join the group that owns it (usually dialout) and log in again",
     errno.EISDIR: "it is a directory; name the device itself",
     **dict.fromkeys(
-        (errno.EBUSY, errno.EAGAIN), "it is busy; stop the program that has it (gpsd, ModemManager, u-center)"
+        (errno.EBUSY, errno.EAGAIN),
+        f"it is busy; stop the program that has it (ModemManager, u-center) or, if that is gpsd, {_HELD_BY_GPSD}",
     ),
 }
 
 
 class SerialPort:
-    """Every failure is an OSError."""
+    if_deaf = "check the baud rate, and the wire to its RX pin"
 
     def __init__(self, name: str, baud: int) -> None:
         self.baud = baud
+        if is_held_by_gpsd(name):
+            raise OSError(f"gpsd holds it; {_HELD_BY_GPSD}")
         try:
             self._port = serial.serial_for_url(name, baud, timeout=0, write_timeout=1, exclusive=True)
         except Exception as error:  # besides its own, pyserial lets ValueError and termios.error through
@@ -40,17 +44,19 @@ class SerialPort:
         self.is_usb = device.startswith(("ttyACM", "cu.usbmodem"))  # the receiver's own USB has no baud rate
         self.is_uart = not self.is_usb and not name.lower().startswith(("socket:", "loop:"))
         if isinstance(connection := getattr(self._port, "_socket", None), socket.socket):
-            _keep_alive(connection)
+            keep_alive(connection)
+        if hasattr(self._port, "set_buffer_size"):  # Windows' own 4 kB hold less than two large epochs
+            self._port.set_buffer_size(rx_size=READ_BYTES)
         try:
             self._descriptor: int | None = self._port.fileno()
         except (io.UnsupportedOperation, AttributeError):
-            self._descriptor, self._port.timeout = None, _WAIT_S
+            self._descriptor, self._port.timeout = None, WAIT_S
 
     def read(self) -> bytes:
         """pyserial's own time-out waits for a full count of bytes, which would delay an epoch's last ones."""
         if self._descriptor is None:
             return self._port.read(max(1, self._port.in_waiting))
-        return self._port.read(_READ_BYTES) if select.select([self._descriptor], [], [], _WAIT_S)[0] else b""
+        return self._port.read(READ_BYTES) if select.select([self._descriptor], [], [], WAIT_S)[0] else b""
 
     def write(self, data: bytes) -> None:
         self._port.write(data)
@@ -65,14 +71,6 @@ class SerialPort:
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._port.close()
-
-
-def _keep_alive(connection: socket.socket) -> None:
-    """We only read, so without probes a server that lost power would look like a silent one for ever."""
-    connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-    for name, value in {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}.items():
-        if hasattr(socket, name):
-            connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 def check_port_name(name: str) -> None:

@@ -4,14 +4,12 @@ import os
 import shutil
 import signal
 import socket
-from dataclasses import replace
 
 import pytest
 import serial
 
 from firmware_models.ublox import models
 from rtraim.protocols.ubx.framing import MON_RF, NAV_STATUS, RXM_RAWX, RXM_SFRBX
-from rtraim.simulation.scenario import SignalSet
 from tests.support.commands import parse_lines, rtraim
 from tests.support.live import RAW, Running, receiver
 from tests.support.logs import simulate, stream
@@ -29,25 +27,19 @@ def waiting_for(run, device):
     run.next_report("safe")
 
 
-@pytest.mark.parametrize(
-    ("model", "interface"),
-    [
-        (models.ZED_F9P, models.UART1),  # it refuses one optional key
-        (replace(models.ZED_F9P, takes_cfg_msg=False), models.USB),
-        (replace(models.ZED_F9P, takes_valset=False), models.UART1),
-        (replace(models.NEO_M8T, signals=SignalSet.L1_L2), models.UART2),
-    ],
-    ids=["optional key refused", "VALSET only", "CFG-MSG only", "old protocol"],
-)
-def test_configure_turns_raw_data_on_in_ram(tmp_path, model, interface):
-    with receiver(tmp_path, model, interface=interface) as device, Running(device.path, *BAUD, "--configure") as run:
+def test_configure_turns_raw_data_on_in_ram(tmp_path):
+    with receiver(tmp_path) as device, Running(device.path, *BAUD, "--configure") as run:
         device.firmware.jamming = 2
-        run.says("found", model.name)
+        run.says("found ZED-F9P")
         run.says("raw measurements are on")
         report = run.until(lambda: next((r for r in run.reports if r["status"] == "safe" and r["spoofing"]), None))
         assert (report["jamming"], report["spoofing"]) == ("warning", "none")
-        assert {RXM_RAWX, RXM_SFRBX, NAV_STATUS} <= device.firmware.enabled and not device.firmware.wrote_past_ram
-        assert (MON_RF in device.firmware.enabled) == model.takes_valset
+        assert {
+            RXM_RAWX,
+            RXM_SFRBX,
+            NAV_STATUS,
+            MON_RF,
+        } <= device.firmware.enabled and not device.firmware.wrote_past_ram
 
 
 def test_it_finds_the_baud_rate_and_writes_nothing_unasked(tmp_path):

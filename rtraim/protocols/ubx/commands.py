@@ -1,12 +1,35 @@
-"""Commands to a receiver, built with pyubx2. They change RAM only, so a power cycle undoes them."""
+"""Commands to a receiver, built with pyubx2, and its replies. They change RAM only, so a power cycle undoes them."""
 
 import re
 from typing import NamedTuple
 
-from pyubx2 import POLL, SET, SET_LAYER_RAM, TXN_NONE, UBXMessage
+from pyubx2 import POLL, POLL_LAYER_RAM, SET, SET_LAYER_RAM, TXN_NONE, UBX_CONFIG_DATABASE, UBXMessage
 
-from rtraim.protocols.ubx.framing import MON_HW, NAV_STATUS, RXM_RAWX, RXM_SFRBX
+from rtraim.protocols.ubx import framing
+from rtraim.protocols.ubx.framing import Frame
 
+CFG_VALGET, MON_COMMS, NAV_EOE = 0x068B, 0x0A36, 0x0161
+
+# Settings of the whole receiver. A system's key turns on the signals that are chosen for it.
+L5_HEALTH_OVERRIDE, JAMMING_DETECTOR = "CFG_SIGNAL_HEALTH_L5", "CFG_ITFM_ENABLE"
+SYSTEM_KEYS = {
+    "G": "CFG_SIGNAL_GPS_ENA",
+    "E": "CFG_SIGNAL_GAL_ENA",
+    "C": "CFG_SIGNAL_BDS_ENA",
+    "R": "CFG_SIGNAL_GLO_ENA",
+    "J": "CFG_SIGNAL_QZSS_ENA",
+}
+
+_MESSAGE_NAMES = {
+    framing.RXM_RAWX: "RXM_RAWX",
+    framing.RXM_SFRBX: "RXM_SFRBX",
+    framing.NAV_PVT: "NAV_PVT",
+    framing.NAV_STATUS: "NAV_STATUS",
+    framing.MON_RF: "MON_RF",
+    framing.SEC_SIG: "SEC_SIG",
+    NAV_EOE: "NAV_EOE",
+}
+_OUTPUT_PORTS = {2: "UART1", 3: "UART2", 4: "USB"}  # as MON-COMMS numbers them; 0 where the firmware does not say
 _FIRST_VALSET_PROTOCOL = 27
 _VERSION_HEADER_BYTES, _VERSION_STRING_BYTES = 40, 30
 
@@ -41,29 +64,40 @@ def read_version(payload: bytes) -> Receiver:
     )
 
 
-def valset_raw_output(interface: str) -> bytes:
-    messages = (f"CFG_MSGOUT_UBX_RXM_{message}_{interface}" for message in ("RAWX", "SFRBX"))
-    return _valset(*messages, f"CFG_{interface}OUTPROT_UBX")
+def poll_ports() -> bytes:
+    return bytes(UBXMessage("MON", "MON-COMMS", POLL).serialize())
 
 
-def valset_options(interface: str, unhealthy_l5: bool) -> list[bytes]:
-    keys = [f"CFG_MSGOUT_UBX_{message}_{interface}" for message in ("MON_RF", "SEC_SIG", "NAV_STATUS")]
-    return [_valset(key) for key in keys + ["CFG_SIGNAL_HEALTH_L5"] * unhealthy_l5]
+def read_interface(payload: bytes) -> str | None:
+    """The interface that this MON-COMMS left by."""
+    return _OUTPUT_PORTS.get(payload[2] >> 2 & 7) if len(payload) > 2 else None
 
 
-def message_rates_raw_output() -> list[bytes]:
-    return [_message_rate(kind) for kind in (RXM_RAWX, RXM_SFRBX)]
+def rate_key(kind: int, interface: str) -> str:
+    """The setting for how many epochs pass between two such messages; 0 is off."""
+    return f"CFG_MSGOUT_UBX_{_MESSAGE_NAMES[kind]}_{interface}"
 
 
-def message_rates_options() -> list[bytes]:
-    return [_message_rate(kind) for kind in (MON_HW, NAV_STATUS)]
+def output_key(interface: str) -> str:
+    """The setting that lets the interface send UBX at all."""
+    return f"CFG_{interface}OUTPROT_UBX"
 
 
-def _valset(*keys: str) -> bytes:
-    return bytes(UBXMessage.config_set(SET_LAYER_RAM, TXN_NONE, [(key, 1) for key in keys]).serialize())
+def valset(*keys: str, value: int = 1) -> bytes:
+    return bytes(UBXMessage.config_set(SET_LAYER_RAM, TXN_NONE, [(key, value) for key in keys]).serialize())
 
 
-def _message_rate(kind: int) -> bytes:
+def valget(key: str) -> bytes:
+    return bytes(UBXMessage.config_poll(POLL_LAYER_RAM, 0, [key]).serialize())
+
+
+def read_value(frame: Frame, key: str) -> int | None:
+    """None unless the frame is the reply to `valget(key)`."""
+    asked = frame.kind == CFG_VALGET and frame.payload[4:8] == UBX_CONFIG_DATABASE[key][0].to_bytes(4, "little")
+    return int.from_bytes(frame.payload[8:], "little") if asked and frame.payload[8:] else None
+
+
+def message_rate(kind: int) -> bytes:
     """The three-byte form of CFG-MSG acts on the current port. pyubx2's keywords would build the long one."""
     return bytes(UBXMessage("CFG", "CFG-MSG", SET, payload=kind.to_bytes(2) + b"\x01").serialize())
 

@@ -105,8 +105,9 @@ def test_sec_sig_version_2_affirms_spoofing_without_nav_status():
 
 def test_commands_equal_known_bytes():
     assert commands.poll_version().hex() == "b5620a0400000e34"
-    assert commands.message_rates_raw_output()[0].hex() == "b562060103000215012270"
-    assert "00010000a7029120013402912001" in commands.valset_raw_output("USB").hex()
+    assert commands.message_rate(RXM_RAWX).hex() == "b562060103000215012270"
+    raw_on_usb = commands.valset(commands.rate_key(0x0215, "USB"), commands.rate_key(0x0213, "USB"))
+    assert raw_on_usb.hex() == "b562068a0e0000010000a7029120013402912001e289"
 
 
 def test_version_of_old_firmware():
