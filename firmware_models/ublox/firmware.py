@@ -29,7 +29,10 @@ class Firmware:
         self.received = b""
         self.wrote_past_ram = False
         self._interface, self._framer = interface, Framer()
-        self._epochs = iter(SimulatedReceiver(replace(scenario, signals=model.signals)))
+        self.begin(scenario)
+
+    def begin(self, scenario: Scenario) -> None:
+        self._epochs = iter(SimulatedReceiver(replace(scenario, signals=self.model.signals)))
         self._hot_start, self._hot_pages = scenario.hot_start, b""
 
     def power_cycle(self) -> None:

@@ -4,9 +4,10 @@ import io
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from rtraim.cli.groups import expand_groups
 from rtraim.cli.levels import levels
@@ -21,6 +22,16 @@ from rtraim.errors import ConfigError, InputError
 from rtraim.integrity.kernel import select_kernel
 from rtraim.version import VERSION
 
+
+class _Command(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Typer would write an argument's Python type after its name, and has no setting against it."""
+        for parameter in self.params:
+            if parameter.param_type_name == "argument":
+                vars(parameter)["display_type_rich"] = lambda ctx: None
+        super().format_options(ctx, formatter)
+
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -29,7 +40,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 for _command in (demo, monitor, replay, simulate, report, levels, predict, coverage):
-    app.command()(expand_groups(_command))
+    app.command(cls=_Command)(expand_groups(_command))
 
 
 def _show_version(asked: bool) -> None:

@@ -32,7 +32,8 @@ def monitor(
     monitoring: MonitorOptions,
     output: OutputOptions,
     port: Annotated[
-        str | None, typer.Argument(help="A device or a pyserial URL. Leave it out to list ports.", metavar="PORT")
+        str | None,
+        typer.Argument(help="A device, gpsd://HOST or socket://HOST:PORT. Leave it out to list ports.", metavar="PORT"),
     ] = None,
     baud: Annotated[
         int | None,
@@ -69,7 +70,9 @@ def monitor(
             outputs.messenger.say("using the NumPy kernel, which is several times slower than the C one")
         link = Link(port, baud, Wishes("GE", live.config.allow_unhealthy_l5) if configure else None, outputs.messenger)
         lag_s = run_session(live, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say)
-    last_resort = threading.Timer(_SUMMARY_S, os._exit, [0])  # a paused terminal must not keep us alive
+    last_resort = threading.Timer(
+        _SUMMARY_S, os._exit, [outputs.exit_status]
+    )  # a paused terminal must not keep us alive
     last_resort.daemon = True
     last_resort.start()
     raise typer.Exit(outputs.sum_up(f"worst lag {lag_s:.2f} s"))

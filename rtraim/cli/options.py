@@ -111,7 +111,7 @@ class OutputOptions:
         option("NMEA to a file, -, a serial device, tcp://HOST:PORT (we listen) or udp://HOST:PORT.", metavar="DEST"),
     ] = None
     nmea_baud: Annotated[
-        int, option("For a serial NMEA device.", metavar="BAUD", min=300, max=4_000_000, show_default=True)
+        int, option("For a serial NMEA or Signal K device.", metavar="BAUD", min=300, max=4_000_000, show_default=True)
     ] = 38_400
     nmea_unsafe_positions: Annotated[
         bool, option("Fill in NMEA positions that are not safe.", "--nmea-unsafe-positions")
@@ -119,6 +119,17 @@ class OutputOptions:
     geoid_m: Annotated[
         float, option("The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default=True)
     ] = 0.0
+    signalk: Annotated[list[str] | None, option("Signal K deltas, to a DEST as for --nmea.", metavar="DEST")] = None
+    mavlink: Annotated[list[str] | None, option("MAVLink 2, to a DEST as for --nmea.", metavar="DEST")] = None
+    mavlink_baud: Annotated[
+        int, option("For a serial MAVLink device.", metavar="BAUD", min=300, max=4_000_000, show_default=True)
+    ] = 57_600
+    mavlink_system: Annotated[
+        int, option("The vehicle's MAVLink system id.", metavar="ID", min=1, max=255, show_default=True)
+    ] = 1
+    mavlink_integrity: Annotated[
+        bool, option("Also send GNSS_INTEGRITY, which can hide the autopilot's own.", "--mavlink-integrity")
+    ] = False
 
 
 NavigationFiles = Annotated[list[Path] | None, option("A RINEX navigation file.", "--nav", metavar="FILE")]

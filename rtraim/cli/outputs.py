@@ -8,14 +8,14 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from rtraim.cli.options import OutputOptions
+from rtraim.cli.routes import Route, named_outputs, open_routes
 from rtraim.cli.writing import check_outputs, tell, writing
-from rtraim.errors import ConfigError, require_range
+from rtraim.errors import ConfigError
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import Report
+from rtraim.monitor.report import Reason, Report
 from rtraim.outputs.courier import Courier
-from rtraim.outputs.destinations import STANDARD_OUTPUT, Destination, FileDestination, StandardStream, open_destination
+from rtraim.outputs.destinations import STANDARD_OUTPUT, Destination, FileDestination, StandardStream
 from rtraim.outputs.diagnosis import damage, diagnose
-from rtraim.outputs.formats.tabular import CSV_HEADER, csv_line, json_line
 from rtraim.outputs.messenger import Messenger
 from rtraim.outputs.tally import Tally
 
@@ -43,29 +43,16 @@ class Outputs:
         self._monitor, self._live, self._record = monitor, live, record
         self._couriers: list[Courier] = []
         self._screen: Screen | None = None
-        named = [*(options.nmea or ()), *(options.jsonl or ()), *(options.csv or ())]
-        require_range("--geoid-m", options.geoid_m, -150, 150)
+        self._has_stopped = False
+        named = named_outputs(options)
         if record and record.exists():
             raise ConfigError(f"{record} exists, and a recording is never overwritten; choose another name")
         check_outputs([*named, record], inputs)
-
-        # Open everything before clearing anything, so that a bad name costs no earlier results.
-        nmea = [open_destination(name, self.messenger.say, options.nmea_baud) for name in options.nmea or ()]
-        default = [] if named or sys.stdout.isatty() else ["-"]
-        jsonl = [open_destination(name, self.messenger.say) for name in options.jsonl or default]
-        csv = [open_destination(name, self.messenger.say) for name in options.csv or ()]
+        self._routes = open_routes(options, monitor, self.messenger.say)
         with writing(record or ""):
-            self._recording = self._ready(FileDestination(str(record), must_be_new=True)) if record else None
-        self._routes: list[tuple[Callable[[Report], bytes], list[Destination]]] = []
-        if nmea:  # first, since it is the one that something may be waiting for
-            from rtraim.outputs.formats.nmea import NmeaFormatter
-
-            formatter = NmeaFormatter(monitor.engine.kernel, options.nmea_unsafe_positions, options.geoid_m)
-            self._routes.append((formatter, [self._ready(destination, perishable=True) for destination in nmea]))
-        if jsonl:
-            self._routes.append((json_line, [self._ready(destination) for destination in jsonl]))
-        if csv:
-            self._routes.append((csv_line, [self._ready(destination, header=CSV_HEADER) for destination in csv]))
+            self._recording = self._courier(FileDestination(str(record), must_be_new=True)) if record else None
+        for route in self._routes:
+            route.destinations = [self._ready(destination, route) for destination in route.destinations]
         self._open_screen(title, progress, data_on_terminal=any(name in STANDARD_OUTPUT for name in named))
 
     def __enter__(self) -> Self:
@@ -82,24 +69,30 @@ class Outputs:
             if self._record and not self._monitor.stream.counts.bytes_read:
                 self._record.unlink(missing_ok=True)  # it is empty, and would bar its name from the next try
         else:
-            for destination in (destination for _, destinations in self._routes for destination in destinations):
-                destination.close()
+            for route in self._routes:
+                if route.is_latched and not self._has_stopped:
+                    _deliver(Report(reasons=(Reason.STOPPED,)), route)
+                for destination in route.destinations:
+                    destination.close()
         if self._screen:
             self._screen.close()
 
     @property
     def all_readers_left(self) -> bool:
-        return bool(self._routes) and not any(destinations for _, destinations in self._routes)
+        return bool(self._routes) and not any(route.destinations for route in self._routes)
+
+    @property
+    def recording_lost_data(self) -> bool:
+        return bool(self._recording and self._recording.lost)
+
+    @property
+    def exit_status(self) -> int:
+        return BAD_USAGE if self.recording_lost_data else 0 if self.tally.positions else NO_POSITION
 
     def send(self, report: Report) -> None:
-        for to_bytes, destinations in self._routes:
-            data = to_bytes(report)
-            for destination in list(destinations):
-                try:
-                    with writing(destination.name):
-                        destination.write(data)
-                except BrokenPipeError:  # its reader, such as head, has seen enough; the others go on
-                    destinations.remove(destination)
+        for route in self._routes:
+            _deliver(report, route)
+        self._has_stopped = Reason.STOPPED in report.reasons
         self.tally.add(report)
         if self._screen:
             self._screen.add(report)
@@ -124,19 +117,24 @@ class Outputs:
         if not tally.hpl_m.count:
             cause = diagnose(tally, counts, self._monitor.has_navigation)
             lines.append(f"no {'level' if tally.positions else 'position'}: {cause}")
+        if self.recording_lost_data:
+            lines.append(f"the recording {self._record} is incomplete; check the free space and the disk's speed")
         tell("\n".join(f"rtraim: {line}" for line in lines))
-        return 0 if tally.positions else NO_POSITION
+        return self.exit_status
 
-    def _ready(self, destination: Destination, perishable: bool = False, header: bytes = b"") -> Destination:
+    def _ready(self, destination: Destination, route: Route) -> Destination:
         with writing(destination.name):
             if self._live:
-                destination = Courier(destination, self.messenger.say, perishable)
-                self._couriers.append(destination)
+                destination = self._courier(destination, route.is_perishable)
             else:
                 destination.clear()
-            if header and destination.is_empty:
-                destination.write(header)
+            if route.header and destination.is_empty:
+                destination.write(route.header)
         return destination
+
+    def _courier(self, destination: Destination, perishable: bool = False) -> Courier:
+        self._couriers.append(Courier(destination, self.messenger.say, perishable))
+        return self._couriers[-1]
 
     def _open_screen(self, title: str, progress: Callable[[], float] | None, data_on_terminal: bool) -> None:
         view = sys.stdout.isatty() and not data_on_terminal
@@ -150,3 +148,15 @@ class Outputs:
             messages = Courier(StandardStream("standard error", sys.stderr.fileno()), lambda text: None)
             self._couriers.append(messages)
             self.messenger.show = lambda text: messages.write(f"{text}\n".encode(errors="replace"))
+
+
+def _deliver(report: Report, route: Route) -> None:
+    data = route.to_bytes(report)
+    for destination in list(route.destinations) if data else ():
+        try:
+            destination.write(data)
+        except BrokenPipeError:  # its reader, such as head, has seen enough; the others go on
+            route.destinations.remove(destination)
+        except OSError:
+            with writing(destination.name):
+                raise

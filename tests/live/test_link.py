@@ -173,6 +173,19 @@ def test_a_signal_flushes_and_the_recording_replays_the_same(tmp_path, stop_sign
     assert "never overwritten" in rtraim("monitor", device.path, "--record", record, expect=2).stderr
 
 
+def test_a_recording_that_lost_data_does_not_exit_0(tmp_path):
+    need_program("prlimit", "util-linux")
+    record, small_disk = tmp_path / "record.ubx", ("prlimit", "--fsize=4000")
+    with (
+        receiver(tmp_path) as device,
+        Running(device.path, *BAUD, "--configure", "--record", record, prefix=small_disk) as run,
+    ):
+        run.says("record.ubx is losing data")
+        run.next_report("safe")
+        assert run.stop() == 2
+    assert "record.ubx is incomplete" in run.text
+
+
 def test_bad_destinations_delay_no_other(tmp_path):
     os.mkfifo(tmp_path / "nobody-reads")
     (tmp_path / "old.csv").write_text("kept\n")

@@ -74,10 +74,10 @@ class Dashboard:
 
 
 def _level(level_m: float | None, limit_m: float | None, history: Iterable[tuple[float | None, Status]]) -> Text:
-    """The bars are full at the limit or, where there is none, at the highest level shown."""
+    """The bars are full at the limit or, where there is none, at twice the highest level shown."""
     text = Text(f"{'none' if level_m is None else f'{level_m:.1f} m'}{f' of {limit_m:g}' if limit_m else ''}".ljust(16))
     history = list(history)
-    full_m = limit_m or max((value_m for value_m, _ in history if value_m), default=1.0)
+    full_m = limit_m or 2 * max((value_m for value_m, _ in history if value_m), default=1.0)
     for value_m, status in history:
         bar = "·" if value_m is None else _BARS[min(len(_BARS), math.ceil(len(_BARS) * value_m / full_m)) - 1]
         text.append(bar, style=_COLOURS[status])
