@@ -37,8 +37,8 @@ class RangeErrors:
         monitor.navigation.add_records(record for path in navigation for record in load_navigation(path))
         model, samples, groups = error_model(config), [], 0
         airborne = replace(model, **dict.fromkeys(_SCALED_TERMS, 0.0))
-        for epoch in Recordings(files).epochs(monitor.stream):
-            if solution := monitor.process(epoch).solution:
+        for report in monitor.reports(Recordings(files).events()):
+            if solution := report.solution:
                 sky = monitor.sky_builder.build(solution.sky.rangings, frame)
                 for row, ranging in zip(sky.rows.tolist(), sky.rangings, strict=True):
                     fixed_m2 = airborne.variance_m2(ranging.pair, row[2], 0.0, ranging.age_s)
@@ -47,7 +47,7 @@ class RangeErrors:
                     )
                     fixed_m2 += _USUAL_SIGNAL_IN_SPACE_M**2 + ranging.broadcast.bias_m**2
                     samples.append(
-                        (groups + row[CLOCK], row[RESIDUAL_M], fixed_m2, ground_m2, row[VAR_INT_M2], epoch.time_s)
+                        (groups + row[CLOCK], row[RESIDUAL_M], fixed_m2, ground_m2, row[VAR_INT_M2], report.gps_tow_s)
                     )
                 groups += len(sky.rows)
         if len(samples) < 20 * _FEWEST_BEYOND:

@@ -32,8 +32,8 @@ class Recording:
         monitor = Pipeline(config)
         if self.navigation:
             monitor.navigation.add_records(load_navigation(folder / self.navigation))
-        epochs = inject(Recordings([folder / self.file]).epochs(monitor.stream), faults)
-        return (report for report in map(monitor.process, epochs) if report.used or report.unused)
+        epochs = inject(Recordings([folder / self.file]).events(), faults)
+        return (report for report in monitor.reports(epochs) if report.used or report.unused)
 
     def run(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Run:
         return collect_run((self.file, report.to_dict()) for report in self.reports(folder, config, faults))

@@ -22,6 +22,7 @@ from rtraim.cli.outputs import Outputs
 from rtraim.errors import ConfigError, require_range
 from rtraim.files.navigation import load_navigation
 from rtraim.monitor.pipeline import Pipeline
+from rtraim.protocols.stream import Stream
 
 _SUMMARY_S = 3.0
 
@@ -65,14 +66,15 @@ def monitor(
         if hasattr(signal, name) and not (name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN):
             signal.signal(getattr(signal, name), lambda *_: stop.set())
     inputs = [port, *(nav or ()), *settings_files(methods, sky)]
-    with Outputs(output, live, port, inputs, live=True, record=record) as outputs:
+    stream = Stream()
+    with Outputs(output, live, stream.counts, port, inputs, live=True, record=record) as outputs:
         if live.engine.kernel.name != "c":
             outputs.messenger.say("using the NumPy kernel, which is several times slower than the C one")
         link = Link(port, baud, Wishes("GE", live.config.allow_unhealthy_l5) if configure else None, outputs.messenger)
-        lag_s = run_session(live, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say)
-    last_resort = threading.Timer(
-        _SUMMARY_S, os._exit, [outputs.exit_status]
-    )  # a paused terminal must not keep us alive
+        lag_s = run_session(
+            live, stream, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say
+        )
+    last_resort = threading.Timer(_SUMMARY_S, os._exit, [outputs.exit_status])  # for a paused terminal
     last_resort.daemon = True
     last_resort.start()
     raise typer.Exit(outputs.sum_up(f"worst lag {lag_s:.2f} s"))

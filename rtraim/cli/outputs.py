@@ -18,6 +18,7 @@ from rtraim.outputs.destinations import STANDARD_OUTPUT, Destination, FileDestin
 from rtraim.outputs.diagnosis import damage, diagnose
 from rtraim.outputs.messenger import Messenger
 from rtraim.outputs.tally import Tally
+from rtraim.protocols.counts import StreamCounts
 
 if TYPE_CHECKING:
     from rtraim.cli.screen import Screen
@@ -33,6 +34,7 @@ class Outputs:
         self,
         options: OutputOptions,
         monitor: Pipeline,
+        counts: StreamCounts,
         title: str,
         inputs: Sequence[str | Path],
         live: bool = False,
@@ -41,6 +43,7 @@ class Outputs:
     ) -> None:
         self.tally, self.messenger = Tally(), Messenger(tell)
         self._monitor, self._live, self._record = monitor, live, record
+        self._counts = counts
         self._couriers: list[Courier] = []
         self._screen: Screen | None = None
         self._has_stopped = False
@@ -66,7 +69,7 @@ class Outputs:
             self.messenger.show = lambda text: None  # the summary has the losses
             for courier in self._couriers:
                 courier.wait(until_s)
-            if self._record and not self._monitor.stream.counts.bytes_read:
+            if self._record and not self._counts.bytes_read:
                 self._record.unlink(missing_ok=True)  # it is empty, and would bar its name from the next try
         else:
             for route in self._routes:
@@ -103,7 +106,7 @@ class Outputs:
 
     def sum_up(self, *more: str) -> int:
         """Prints the closing summary, and returns the exit status."""
-        navigation, counts, tally = self._monitor.navigation, self._monitor.stream.counts, self.tally
+        navigation, counts, tally = self._monitor.navigation, self._counts, self.tally
         lines = [*tally.summary(self._monitor.engine.kernel.name, self._live), *more]
         lines += [f"{courier.name} lost {courier.lost} writes" for courier in self._couriers if courier.lost]
         if navigation.conflicts:

@@ -29,6 +29,8 @@ from rtraim.files.recordings import Recordings
 from rtraim.gnss.observations import Epoch
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Status
+from rtraim.protocols.events import Event
+from rtraim.protocols.stream import Stream
 from rtraim.simulation.faults import Fault, inject, parse_fault
 
 _LONGEST_PAUSE_S = 60.0  # a longer gap in a recording is skipped
@@ -56,11 +58,11 @@ def replay(
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
     to_inject, recordings = [parse_fault(text) for text in faults or ()], Recordings(files)
     monitor.navigation.add_records(record for path in nav or () for record in load_navigation(path))
-    epochs, felt = recordings.epochs(monitor.stream), set[Fault]()
+    epochs, felt = recordings.events(), set[Fault]()
     paced = _paced(inject(epochs, to_inject, felt) if to_inject else epochs, speed or 0)
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
     progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
-    outputs = Outputs(output, monitor, Path(files[0]).name, inputs, progress=progress)
+    outputs = Outputs(output, monitor, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
     status = _play(monitor, paced, outputs, to_the_end=fail_on_alert)
     warn_of_idle_faults(to_inject, felt)
     raise typer.Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
@@ -75,24 +77,26 @@ def demo(
 
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
 
-    def epochs() -> Iterator[Epoch]:
+    stream = Stream()
+
+    def epochs() -> Iterator[Event]:
         for second, simulated in enumerate(SimulatedReceiver(DEMO)):
             if second in STORY:
                 outputs.messenger.show(f"demo: {STORY[second]}")
-            yield from (epoch for epoch, _ in monitor.stream.epochs(simulated.pages + simulated.rawx))
+            yield from stream.feed(simulated.pages + simulated.rawx)
 
     paced = _paced(epochs(), _DEMO_SPEED * sys.stdout.isatty() if speed is None else speed)
-    outputs = Outputs(output, monitor, "simulated receiver", settings_files(methods, sky))
+    outputs = Outputs(output, monitor, stream.counts, "simulated receiver", settings_files(methods, sky))
     raise typer.Exit(_play(monitor, paced, outputs))
 
 
-def _play(monitor: Pipeline, epochs: Iterable[Epoch], outputs: Outputs, to_the_end: bool = False) -> int:
+def _play(monitor: Pipeline, events: Iterable[Event], outputs: Outputs, to_the_end: bool = False) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     status, problems = 0, []
     with outputs:
         try:
-            for epoch in epochs:
-                outputs.send(monitor.process(epoch))
+            for report in monitor.reports(events):
+                outputs.send(report)
                 if outputs.all_readers_left and not to_the_end:
                     raise typer.Exit
         except KeyboardInterrupt:
@@ -106,15 +110,16 @@ def _play(monitor: Pipeline, epochs: Iterable[Epoch], outputs: Outputs, to_the_e
     return status or outcome
 
 
-def _paced(epochs: Iterable[Epoch], speed: float) -> Iterable[Epoch]:
+def _paced(events: Iterable[Event], speed: float) -> Iterable[Event]:
     require_range("--speed", speed, 0, math.inf)
 
-    def waiting() -> Iterator[Epoch]:
+    def waiting() -> Iterator[Event]:
         due_s, last_tow_s = time.monotonic(), math.nan
-        for epoch in epochs:
-            step_s, last_tow_s = epoch.tow_s - last_tow_s, epoch.tow_s
-            due_s = due_s + step_s / speed if 0 < step_s <= _LONGEST_PAUSE_S else time.monotonic()
-            time.sleep(min(max(0.0, due_s - time.monotonic()), 86_400))
-            yield epoch
+        for event in events:
+            if isinstance(event, Epoch):
+                step_s, last_tow_s = event.tow_s - last_tow_s, event.tow_s
+                due_s = due_s + step_s / speed if 0 < step_s <= _LONGEST_PAUSE_S else time.monotonic()
+                time.sleep(min(max(0.0, due_s - time.monotonic()), 86_400))
+            yield event
 
-    return waiting() if speed else epochs
+    return waiting() if speed else events

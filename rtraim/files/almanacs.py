@@ -6,12 +6,13 @@ from pathlib import Path
 from rtraim.errors import InputError
 from rtraim.files.almanac_formats import Entry, is_sem, parse_galileo_xml, parse_sem, parse_yuma
 from rtraim.files.opening import InputFile, whole_text
-from rtraim.navigation.records import Message, NavigationRecord
+from rtraim.gnss.observations import Epoch
+from rtraim.navigation.records import Message, NavigationRecord, Page
 from rtraim.navigation.rules import is_in_service
 from rtraim.navigation.store import NavigationStore
 from rtraim.protocols.rinex.header import is_rinex
 from rtraim.protocols.rinex.navigation import read_navigation
-from rtraim.protocols.ubx.decoder import UbxStream
+from rtraim.protocols.stream import Stream
 
 
 def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
@@ -41,10 +42,12 @@ def parse_almanac(name: str, text: str, near_s: float) -> list[Entry]:
 
 def _records_in_log(file: InputFile) -> list[NavigationRecord]:
     store = NavigationStore()
-    stream = UbxStream(store)
-    for epoch, _ in (found for chunk in file.chunks() for found in stream.epochs(chunk)):
-        if epoch.time_s is not None:
-            store.advance(epoch.time_s)
+    stream = Stream()
+    for event in (found for chunk in file.chunks() for found in stream.feed(chunk)):
+        if isinstance(event, Page):
+            store.add_page(event.satellite, event)
+        elif isinstance(event, Epoch) and event.time_s is not None:
+            store.advance(event.time_s)
     return store.latest_records()
 
 

@@ -1,19 +1,20 @@
-"""Recordings of any kind, told apart by their content, as epochs for a monitor."""
+"""Recordings of any kind, told apart by their content, as events for a monitor."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rtraim.files.opening import STANDARD_INPUT, InputFile
-from rtraim.gnss.observations import Epoch
+from rtraim.protocols.events import Event
 from rtraim.protocols.rinex.header import is_hatanaka, is_rinex
 from rtraim.protocols.rinex.observations import read_observations
-from rtraim.protocols.ubx.decoder import UbxStream
+from rtraim.protocols.stream import Stream
 
 
 class Recordings:
     """Files that are read one after the other, as one stream."""
 
     def __init__(self, paths: Sequence[str | Path]) -> None:
+        self.stream = Stream()
         self._paths = paths
         self._sizes = [_checked_size(path) for path in paths]
         self._finished_bytes = 0
@@ -24,15 +25,15 @@ class Recordings:
     def done_bytes(self) -> int:
         return self._finished_bytes + (self._current.position_bytes if self._current else 0)
 
-    def epochs(self, stream: UbxStream) -> Iterator[Epoch]:
+    def events(self) -> Iterator[Event]:
         for path, size in zip(self._paths, self._sizes, strict=True):
             with InputFile(path) as self._current:
-                yield from self._epochs_of(self._current, stream)
+                yield from self._events_of(self._current)
             self._finished_bytes += size
 
-    def _epochs_of(self, file: InputFile, stream: UbxStream) -> Iterator[Epoch]:
+    def _events_of(self, file: InputFile) -> Iterator[Event]:
         if not is_rinex(file.head_text):
-            yield from (epoch for chunk in file.chunks() for epoch, _ in stream.epochs(chunk))
+            yield from (event for chunk in file.chunks() for event in self.stream.feed(chunk))
             return
         if is_hatanaka(file.head_text):
             from rtraim.files.hatanaka import expanded_lines

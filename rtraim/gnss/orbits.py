@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import atan2, cos, sin, sqrt
 
-from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
 from rtraim.gnss.time import WEEK_S
 
 EARTH_RATE_RAD_S = 7.2921151467e-5

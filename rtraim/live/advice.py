@@ -8,7 +8,7 @@ from rtraim.live.link import Link
 from rtraim.live.pacing import MAX_LAG_S, Pacer
 from rtraim.monitor.report import Report
 from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_epochs, diagnose_stream
-from rtraim.protocols.ubx.decoder import StreamCounts
+from rtraim.protocols.counts import StreamCounts
 
 _CHECK_S = 2.5
 _SET_UP_AGAIN_S = 10.0

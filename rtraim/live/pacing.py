@@ -7,6 +7,7 @@ from dataclasses import replace
 from rtraim.gnss.observations import Epoch
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report, withdrawn
+from rtraim.protocols.stream import Stream
 
 MAX_LAG_S = 1.0
 _MIN_SILENCE_S, _SILENCE_PERIODS, _SILENCE_REPEAT_S = 2.0, 2, 1.0
@@ -59,8 +60,9 @@ class _Lag:
 
 
 class Pacer:
-    def __init__(self, monitor: Pipeline, budget_s: float, clock: Callable[[], float]) -> None:
+    def __init__(self, monitor: Pipeline, stream: Stream, budget_s: float, clock: Callable[[], float]) -> None:
         self._monitor, self._budget_s, self._clock = monitor, budget_s, clock
+        self._stream = stream
         self.lag_s = self.worst_lag_s = 0.0
         self.last_epoch_s = clock()
         self._period_s = 1.0
@@ -71,17 +73,22 @@ class Pacer:
     def on_bytes(self, chunk: bytes, arrived_s: float, baud: int | None = None) -> Iterator[Report]:
         """`baud` is given only for a UART."""
         busy_s = self._line.busy_s(len(chunk), arrived_s, baud) if baud else 0.0
-        for epoch, is_newest in self._monitor.stream.epochs(chunk):
-            self._time_arrival(epoch, arrived_s)
+        events = self._stream.feed(chunk)
+        newest = next((event for event in reversed(events) if isinstance(event, Epoch)), None)
+        for event in events:
+            if not isinstance(event, Epoch):
+                yield from self._monitor.take(event)
+                continue
+            self._time_arrival(event, arrived_s)
             if not self._line.has_rested:  # a queue that has never been seen empty may hide any lag
                 self.lag_s = max(self.lag_s, busy_s)
             self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
-            skip = Reason.BACKLOG if not is_newest else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
-            report = self._monitor.process(epoch, skip)
-            taken_s = self._clock() - arrived_s
-            if taken_s > self._budget_s and not skip:
-                report = withdrawn(report, Reason.DEADLINE_MISSED)
-            yield replace(report, compute_ms=round(1000 * taken_s, 3))
+            skip = Reason.BACKLOG if event is not newest else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
+            for report in self._monitor.take(event, skip):
+                taken_s = self._clock() - arrived_s
+                if taken_s > self._budget_s and not skip:
+                    report = withdrawn(report, Reason.DEADLINE_MISSED)
+                yield replace(report, compute_ms=round(1000 * taken_s, 3))
 
     def on_silence(self) -> Report | None:
         now_s = self._clock()
@@ -104,7 +111,7 @@ class Pacer:
         time_s, before_s = epoch.time_s, self._time_s
         if time_s and before_s and time_s > before_s:  # the period follows a faster rate at once, a slower gradually
             self._period_s = min(time_s - before_s, 1.5 * self._period_s)
-        if time_s and epoch.observations:  # without satellites the tag is only the receiver's guess
+        if time_s and epoch.channels.size:  # without satellites the tag is only the receiver's guess
             self._lag.add(time_s, arrived_s, epoch.clock_reset)
         self.lag_s = self._lag.lag_s
         self._time_s, self.last_epoch_s = time_s, arrived_s

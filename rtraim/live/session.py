@@ -12,6 +12,7 @@ from rtraim.live.pacing import Pacer
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report
 from rtraim.monitor.settings import support_data
+from rtraim.protocols.stream import Stream
 
 _LONGEST_WAIT_S = 0.2  # between looks at the stop flag
 _THREAD_SWITCH_S = 0.0005  # Python's 5 ms would let the terminal view eat a quarter of the budget
@@ -19,6 +20,7 @@ _THREAD_SWITCH_S = 0.0005  # Python's 5 ms would let the terminal view eat a qua
 
 def run_session(
     monitor: Pipeline,
+    stream: Stream,
     link: Link,
     budget_s: float,
     stop: threading.Event,
@@ -28,8 +30,8 @@ def run_session(
 ) -> float:
     """Returns the worst lag in seconds. However it ends, the last report is `unavailable`."""
     _warm_up(monitor)
-    pacer = Pacer(monitor, budget_s, time.monotonic)
-    advisor = Advisor(link, pacer, monitor.stream.counts, time.monotonic())
+    pacer = Pacer(monitor, stream, budget_s, time.monotonic)
+    advisor = Advisor(link, pacer, stream.counts, time.monotonic())
     connections = 0
     link.start()
     try:

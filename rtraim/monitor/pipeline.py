@@ -1,20 +1,23 @@
 """The per-epoch pipeline. It does no I/O and has no clock of its own, so every input takes the same path."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from rtraim.gnss.constellations import satellite_order
 from rtraim.gnss.observations import Epoch, Unused
-from rtraim.gnss.signals import satellite_order
+from rtraim.gnss.receiver import Indication, Interference
 from rtraim.gnss.time import iso_8601, to_utc
 from rtraim.integrity.engine import Engine
+from rtraim.monitor.indications import Indications
 from rtraim.monitor.report import DetailedReport, Note, Reason, Report, Status, finite
 from rtraim.monitor.settings import Config, describe, engine_settings, error_model, support_data
 from rtraim.monitor.solver import Solution, Solver
 from rtraim.monitor.verdict import judge
+from rtraim.navigation.records import NavigationRecord, Page
 from rtraim.navigation.store import NavigationStore
-from rtraim.protocols.ubx.decoder import UbxStream
-from rtraim.protocols.ubx.interference import Interference
+from rtraim.protocols.events import Event
+from rtraim.protocols.stream import Stream
 from rtraim.ranging.ranging import Ranger
 from rtraim.ranging.sky import SkyBuilder
 from rtraim.ranging.smoothing import SmootherBank
@@ -29,10 +32,11 @@ class Monitor:
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
         self._pipeline = Pipeline(config, clock=clock)
+        self._stream = Stream()
 
     def feed(self, chunk: bytes) -> list[Report]:
         """Take the next bytes of a UBX stream, and return a report for each epoch that they complete."""
-        return [report.plain() for report in self._pipeline.feed(bytes(chunk))]
+        return [report.plain() for report in self._pipeline.reports(self._stream.feed(bytes(chunk)))]
 
 
 class Pipeline:
@@ -42,7 +46,8 @@ class Pipeline:
         self.config = config = config or Config()
         self.engine = Engine(engine_settings(config))
         self.navigation = NavigationStore(config.allow_unhealthy_l5)
-        self.stream = UbxStream(self.navigation)
+        self._indications = Indications()
+        self._pages_came = False
         self._clock = clock
         limits, local = self.engine.settings.limits, error_model(config)
         self._smoothers, self._ranger = SmootherBank(local), Ranger(self.navigation)
@@ -60,13 +65,33 @@ class Pipeline:
     @property
     def has_navigation(self) -> bool:
         """Whether any navigation data have come, from a file or in the stream."""
-        return self.navigation.has_records or self.stream.counts.pages > 0
+        return self.navigation.has_records or self._pages_came
 
-    def feed(self, chunk: bytes) -> list[DetailedReport]:
-        return [self.process(epoch) for epoch, _ in self.stream.epochs(chunk)]
+    def reports(self, events: Iterable[Event]) -> Iterator[DetailedReport]:
+        for event in events:
+            yield from self.take(event)
 
-    def process(self, epoch: Epoch, skip: Reason | None = None) -> DetailedReport:
-        """With `skip`, keep the navigation data and smoothing up to date, but solve nothing."""
+    def take(self, event: Event, skip: Reason | None = None) -> tuple[DetailedReport, ...]:
+        """With `skip`, an epoch keeps the navigation data and smoothing up to date, but nothing is solved."""
+        if isinstance(event, Page):
+            self._pages_came = True
+            self.navigation.add_page(event.satellite, event)
+        elif isinstance(event, Epoch):
+            return (self._run(event, skip),)
+        elif isinstance(event, Indication):
+            self._indications.add(event)
+        elif isinstance(event, NavigationRecord):
+            self.navigation.add_records([event])
+        return ()
+
+    def _run(self, epoch: Epoch, skip: Reason | None) -> DetailedReport:
+        epoch = Epoch.of(
+            epoch.week,
+            epoch.tow_s,
+            {name: signals for name, signals in epoch.observations.items() if name[0] in "GE"},
+            epoch.leap_s,
+            epoch.clock_reset,
+        )
         started_s = self._clock() if self._clock else 0.0
         time_s = epoch.time_s
         values: dict[str, Any] = self._constants | {"gps_week": epoch.week, "gps_tow_s": finite(epoch.tow_s)}
@@ -76,7 +101,7 @@ class Pipeline:
             values["utc"] = iso_8601(to_utc(time_s, epoch.leap_s))
             values |= self._outcome(epoch, time_s, skip)
         values["notes"] = (*self._standing_notes(), *values.get("notes", ()))
-        values["jamming"], values["spoofing"] = self.stream.interference(time_s or 0.0)
+        values["jamming"], values["spoofing"] = self._indications.worst(time_s or 0.0)
         if values["spoofing"] is Interference.CRITICAL:  # consistent spoofing passes every test of ours
             values |= {"status": Status.ALERT, "reasons": (Reason.SPOOFING_AFFIRMED, *values["reasons"])}
         if self._clock:
@@ -115,7 +140,7 @@ class Pipeline:
         notes = {
             Note.UNHEALTHY_L5_ALLOWED: self.config.allow_unhealthy_l5,
             Note.NAVIGATION_CONFLICT: self.navigation.recent_conflict,
-            Note.HEALTH_NOT_HEARD: self.stream.counts.epochs and self.navigation.pages_missed,  # RINEX has no pages
+            Note.HEALTH_NOT_HEARD: self.navigation.pages_missed,
             Note.ISM_RECEIVED: self.navigation.support_messages,
             Note.ISM_APPLIED: self._trust.messages_applied,
         }

@@ -7,8 +7,8 @@ from enum import StrEnum
 from typing import Any
 
 from rtraim.gnss.observations import Unused
+from rtraim.gnss.receiver import Interference
 from rtraim.monitor.solver import Solution
-from rtraim.protocols.ubx.interference import Interference
 
 SCHEMA = 1
 
@@ -96,7 +96,7 @@ class Report:
 FIELDS = tuple(entry.name for entry in fields(Report))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class DetailedReport(Report):
     """With the solution behind it, which the NMEA sentences need and a user's list of reports should not hold."""
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rtraim.gnss.signals import SATELLITE_NUMBERS
+from rtraim.gnss.constellations import SATELLITE_NUMBERS
 from rtraim.gnss.time import GALILEO_WEEK_OFFSET, WEEK_S
 from rtraim.navigation.bits import crc_32q, take
 

@@ -36,6 +36,7 @@ class Page(NamedTuple):
     week: tuple[int, int] | None = None  # the GPS week of transmission, and its modulus
     support: SupportMessage | None = None
     coded_word: int | None = None  # an I/NAV word that the Reed-Solomon code covers
+    satellite: str = ""
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from rtraim.gnss.constellations import E1_E5B, L1P_L2P, Pair, Signal
 from rtraim.gnss.observations import Unused
 from rtraim.gnss.orbits import Orbit
-from rtraim.gnss.signals import E1_E5B, L1P_L2P, Pair, Signal
 from rtraim.gnss.time import WEEK_S
 from rtraim.navigation.cnav import DELAY_UNAVAILABLE_S
 from rtraim.navigation.records import Ephemeris, Message

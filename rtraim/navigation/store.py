@@ -4,8 +4,8 @@ import math
 from collections import deque
 from collections.abc import Iterable
 
+from rtraim.gnss.constellations import Pair
 from rtraim.gnss.observations import Unused
-from rtraim.gnss.signals import Pair
 from rtraim.gnss.time import WEEK_S, nearest_week
 from rtraim.navigation.assembler import Assembler
 from rtraim.navigation.fec2 import WordRecovery

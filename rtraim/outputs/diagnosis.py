@@ -5,7 +5,7 @@ from collections import Counter
 from rtraim.gnss.observations import Unused
 from rtraim.monitor.report import Reason
 from rtraim.outputs.tally import Tally
-from rtraim.protocols.ubx.decoder import StreamCounts
+from rtraim.protocols.counts import StreamCounts
 
 RELIEVE_THE_LINE = "raise the baud rate, lower the rate or turn off other messages"
 _TURN_ON = "UBX-RXM-RAWX and UBX-RXM-SFRBX must be turned on, by rtraim monitor --configure or in u-center"

@@ -1,7 +1,7 @@
 """Broadcast orbits as one-minute cubics, which cost an eighth of Kepler's equation and stray under a millimetre."""
 
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
 from rtraim.gnss.orbits import Orbit
-from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S
 
 _NODE_STEP_S = 20.0
 _ARC_S = 3 * _NODE_STEP_S

@@ -6,8 +6,8 @@ from math import asin, degrees, exp, radians, sin
 
 from rtraim.errors import require_range
 from rtraim.gnss.atmosphere import obliquity
+from rtraim.gnss.constellations import E1_E5B, Pair
 from rtraim.gnss.observations import Observation
-from rtraim.gnss.signals import E1_E5B, Pair
 
 REFERENCE_CN0_DBHZ = 45.0
 _TROPOSPHERE_SIGMA_M = 0.12

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import NamedTuple
 
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S, Pair, satellite_order
 from rtraim.gnss.observations import Unused
-from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S, Pair, satellite_order
 from rtraim.navigation.rules import Broadcast
 from rtraim.navigation.store import NavigationStore
 from rtraim.ranging.arcs import Arc

@@ -7,10 +7,10 @@ from math import radians, sin, sqrt
 import numpy as np
 
 from rtraim.gnss.atmosphere import obliquity, zenith_delay_m
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S, Pair
 from rtraim.gnss.frames import LocalFrame
 from rtraim.gnss.observations import Unused
 from rtraim.gnss.orbits import EARTH_RATE_RAD_S
-from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S, Pair
 from rtraim.integrity.fault_modes import Priors
 from rtraim.integrity.records import CLOCK, SKY_COLUMNS, Floats
 from rtraim.ranging.error_model import ErrorModel

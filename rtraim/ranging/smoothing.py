@@ -2,8 +2,8 @@
 
 from math import inf, isfinite, nan, sqrt
 
+from rtraim.gnss.constellations import PAIRS, SPEED_OF_LIGHT_M_S, Pair
 from rtraim.gnss.observations import Epoch, Observation, Unused
-from rtraim.gnss.signals import PAIRS, SPEED_OF_LIGHT_M_S, Pair
 from rtraim.ranging.error_model import ErrorModel
 
 SMOOTHING_S = 100.0
@@ -114,7 +114,7 @@ class SmootherBank:
         single_frequency = Unused.SINGLE_FREQUENCY
         for satellite, signals in epoch.observations.items():
             offered_before, problem = len(offered), single_frequency
-            for pair in PAIRS[satellite[0]]:
+            for pair in PAIRS.get(satellite[0], ()):
                 if pair.second not in signals or pair.first not in signals:
                     continue
                 first, second, key = signals[pair.first], signals[pair.second], (satellite, pair)

@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
+import numpy as np
+
 from rtraim.errors import ConfigError
+from rtraim.gnss.constellations import SATELLITE_NUMBERS, SATELLITES, SLOTS
 from rtraim.gnss.observations import Epoch
-from rtraim.gnss.signals import SATELLITE_NUMBERS
+from rtraim.protocols.events import Event
 
 FAULT_HELP = "G05:step=150@90 (metres, from 90 s), E11:ramp=2@90..150 (m/s, until 150 s) or E:step=200@90 (all Galileo)"
 _NUMBER = r"\d{1,9}(?:\.\d+)?"
@@ -57,20 +60,15 @@ def parse_fault(text: str) -> Fault:
     return Fault(letter + (number.zfill(2) if number else ""), step_m, ramp_m_s, start_s, end_s)
 
 
-def inject(epochs: Iterable[Epoch], faults: Sequence[Fault], felt: set[Fault] | None = None) -> Iterator[Epoch]:
+def inject(events: Iterable[Event], faults: Sequence[Fault], felt: set[Fault] | None = None) -> Iterator[Event]:
     """Time counts from the first epoch with a date and a satellite. `felt` collects the faults that changed a range."""
     first_s = None
-    for epoch in epochs:
-        if epoch.time_s is None or not epoch.observations:
+    for epoch in events:
+        if not isinstance(epoch, Epoch) or epoch.time_s is None or not epoch.channels.size:
             yield epoch
             continue
         first_s = epoch.time_s if first_s is None else first_s
         elapsed_s = round(epoch.time_s - first_s, 2)  # time tags wander by a millisecond
-        observations = dict(epoch.observations)
-        for satellite, signals in epoch.observations.items():
-            if error_m := total_error_m(faults, satellite, elapsed_s, felt):
-                observations[satellite] = {
-                    signal: seen._replace(code_m=seen.code_m + error_m, phase_m=seen.phase_m + error_m)
-                    for signal, seen in signals.items()
-                }
-        yield replace(epoch, observations=observations)
+        names = [SATELLITES[index] for index in (epoch.channels // SLOTS).tolist()]
+        error_m = np.array([total_error_m(faults, name, elapsed_s, felt) for name in names])
+        yield replace(epoch, code_m=epoch.code_m + error_m, phase_m=epoch.phase_m + error_m)

@@ -10,9 +10,9 @@ import numpy as np
 
 from rtraim.gnss.almanac import Almanac, Floats
 from rtraim.gnss.atmosphere import zenith_delay_m
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
 from rtraim.gnss.frames import SEMI_MAJOR_AXIS_M, LocalFrame
 from rtraim.gnss.orbits import EARTH_RATE_RAD_S
-from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S
 
 _SHELL_RATIO = SEMI_MAJOR_AXIS_M / (SEMI_MAJOR_AXIS_M + 350e3)
 _NOMINAL_FLIGHT_S = 0.08

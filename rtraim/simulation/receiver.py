@@ -1,14 +1,15 @@
 """A simulated u-blox receiver: a scenario in, UBX frames and the true position out."""
 
 import math
+import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rtraim.gnss.almanac import Floats
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S, WAVELENGTH_M, Signal
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
-from rtraim.gnss.signals import SPEED_OF_LIGHT_M_S, WAVELENGTH_M, Signal
 from rtraim.gnss.time import WEEK_S, leap_seconds
 from rtraim.protocols.ubx import rawx
 from rtraim.protocols.ubx.framing import RXM_RAWX, encode_frame
@@ -33,6 +34,7 @@ _MULTIPATH_S = 30.0
 _PHASE_NOISE_M = 0.002
 _LONGEST_LOCK_MS = 64_500
 _TRACKED = rawx.CODE_VALID | rawx.PHASE_VALID | rawx.HALF_CYCLE_RESOLVED
+_BLOCK = struct.Struct("<ddfBBBxHBBBxBx")  # as rawx.BLOCK
 
 
 class SimulatedEpoch(NamedTuple):
@@ -112,7 +114,7 @@ class SimulatedReceiver:
                 wavelength_m = WAVELENGTH_M[signal]
                 ionosphere_m = paths.ionosphere_l1_m[index] * (wavelength_m / WAVELENGTH_M[Signal.E1]) ** 2
                 delay_m = SPEED_OF_LIGHT_M_S * self._space.delays_s[name][signal]
-                block = rawx.BLOCK.pack(
+                block = _BLOCK.pack(
                     range_m + ionosphere_m + delay_m + quality.code_sigma_m * code_noise[index][band],
                     (range_m - ionosphere_m + phase_noise_m[index][band]) / wavelength_m
                     + self._ambiguities[index][band],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rtraim.gnss.signals import E1_E5A, Signal
+from rtraim.gnss.constellations import E1_E5A, Signal
 from rtraim.gnss.time import WEEK_S
 from rtraim.simulation.encoding import (
     cnav_words,

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rtraim.gnss.almanac import Almanac, nominal_orbits
+from rtraim.gnss.constellations import FREQUENCY_HZ, Signal
 from rtraim.gnss.orbits import EARTH_RATE_RAD_S, GRAVITY_M3_S2, Orbit
-from rtraim.gnss.signals import FREQUENCY_HZ, Signal
 from rtraim.gnss.time import WEEK_S
 
 _GPS_SET_S, _GALILEO_SET_S, _GALILEO_LATENCY_S = 7200, 600, 660

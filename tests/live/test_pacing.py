@@ -4,6 +4,7 @@ import pytest
 
 from rtraim.live.pacing import Pacer
 from rtraim.monitor.pipeline import Pipeline
+from rtraim.protocols.stream import Stream
 from rtraim.simulation.faults import parse_fault
 from tests.support.logs import monitor, rebuilt, simulate, stream
 
@@ -13,7 +14,7 @@ EPOCHS = simulate(30)
 class Bench:
     def __init__(self):
         self.now_s = 1000.0
-        self.pacer = Pacer(Pipeline(), budget_s=0.020, clock=lambda: self.now_s)
+        self.pacer = Pacer(Pipeline(), Stream(), budget_s=0.020, clock=lambda: self.now_s)
 
     def feed(self, epochs, at_s, taking_s=0.001):
         self.now_s = 1000 + at_s + taking_s
@@ -92,7 +93,7 @@ def test_a_slow_receiver_gets_two_of_its_periods():
 def test_a_line_that_was_full_from_the_start_cannot_be_trusted(load, stale):
     """The receiver drops what does not fit, so the lag is steady and the time tags cannot show it."""
     bench, reports = Bench(), []
-    bench.pacer._monitor.feed(EPOCHS[0].pages)
+    list(bench.pacer.on_bytes(EPOCHS[0].pages, 0))
     for second, epoch in enumerate(EPOCHS[:6]):
         data = epoch.rawx.rjust(round(3840 * load), b"\0")
         for tenth in range(10):

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from rtraim.gnss.signals import E1_E5B, L1_L2C
+from rtraim.gnss.constellations import E1_E5B, L1_L2C
 from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.rules import Broadcast, is_improvement
 from rtraim.protocols.ubx.framing import Framer, encode_frame
 from rtraim.simulation.encoding import fnav_words, inav_words, sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
-from tests.support.logs import error_m, monitor, simulate, stream, tampered
+from tests.support.logs import error_m, feed, monitor, simulate, stream, tampered
 
 START_S = Scenario().start_s
 L5 = {"signals": SignalSet.L1_L5}
@@ -171,7 +171,7 @@ def test_cnav_serves_where_lnav_is_missing_and_its_accuracy_counts():
 def test_sets_go_out_of_date(later_s, gps, galileo):
     """The sets come a minute into the scenario: GPS's toe is 7140 s ahead, and Galileo's 1260 s behind."""
     pipeline = Pipeline()
-    pipeline.feed(stream(simulate(1, start_s=START_S + 60)))
+    feed(pipeline, stream(simulate(1, start_s=START_S + 60)))
     pipeline.navigation.advance(START_S + 60 + later_s)
     verdicts = pipeline.navigation.broadcast("G05", L1_L2C), pipeline.navigation.broadcast("E02", E1_E5B)
     assert [verdict != "ephemeris_out_of_date" for verdict in verdicts] == [gps, galileo]

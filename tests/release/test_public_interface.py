@@ -13,11 +13,11 @@ from typer.main import get_command
 import rtraim
 from rtraim.cli.config_file import config_keys
 from rtraim.cli.main import app
+from rtraim.gnss.receiver import Interference
 from rtraim.integrity import support_data
 from rtraim.integrity.settings import Budget
 from rtraim.monitor.settings import _CHOICES
 from rtraim.outputs.formats.tabular import CSV_FIELDS
-from rtraim.protocols.ubx.interference import Interference
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.simulation.scenario import SignalSet
 from tests.support import commands

@@ -1,19 +1,23 @@
 """Simulated logs, and ways to damage them."""
 
+import struct
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import pytest
 
 from rtraim import Config
+from rtraim.gnss.constellations import CONSTELLATIONS, FREQUENCY_HZ, FREQUENCY_STEP_HZ, SPEED_OF_LIGHT_M_S
 from rtraim.gnss.frames import Geodetic, position_error_m
 from rtraim.monitor.pipeline import Pipeline
+from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx import rawx
 from rtraim.protocols.ubx.framing import RXM_RAWX, encode_frame
 from rtraim.simulation import schedule
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
 
+BLOCK = struct.Struct("<ddfBBBBHBBBxBx")
 PLACE = Scenario().place
 GPS = ("G02", "G05", "G06", "G09", "G10", "G15", "G19")  # above the mask in the default scenario
 
@@ -28,7 +32,12 @@ def stream(epochs):
 
 
 def monitor(epochs, **config):
-    return Pipeline(Config(**config)).feed(epochs if isinstance(epochs, bytes) else stream(epochs))
+    return feed(Pipeline(Config(**config)), epochs if isinstance(epochs, bytes) else stream(epochs))
+
+
+def feed(pipeline, data):
+    """`data` holds whole frames."""
+    return list(pipeline.reports(Stream().feed(data)))
 
 
 def error_m(report, truth=PLACE):
@@ -48,6 +57,7 @@ class Block:
     gnss_id: int
     number: int
     signal_id: int
+    frequency_id: int
     lock_ms: int
     cn0: int
     code_sigma: int
@@ -60,20 +70,21 @@ class Block:
 
     def shifted(self, metres):
         """Code and carrier together."""
-        wavelength_m = rawx._CHANNELS[self.gnss_id, self.number, self.signal_id][2]
+        signals = CONSTELLATIONS[self.satellite[0]].signals
+        signal = next(signal for signal, names in signals.items() if self.signal_id in names.ubx)
+        frequency_hz = FREQUENCY_HZ[signal] + FREQUENCY_STEP_HZ.get(signal, 0) * (self.frequency_id - 7)
+        wavelength_m = SPEED_OF_LIGHT_M_S / frequency_hz
         return replace(self, code_m=self.code_m + metres, cycles=self.cycles + metres / wavelength_m)
 
 
 def blocks_of(epoch):
-    return [Block(*values) for values in rawx.BLOCK.iter_unpack(epoch.rawx[6 + rawx.HEADER.size : -2])]
+    return [Block(*values) for values in BLOCK.iter_unpack(epoch.rawx[6 + rawx.HEADER.size : -2])]
 
 
 def rebuilt(epoch, blocks=None, **header):
     blocks = blocks_of(epoch) if blocks is None else blocks
     values = {"tow_s": epoch.tow_s, "week": epoch.week, "leap_s": 18, "count": len(blocks), "state": 1, "version": 1}
-    payload = rawx.HEADER.pack(*(values | header).values()) + b"".join(
-        rawx.BLOCK.pack(*vars(b).values()) for b in blocks
-    )
+    payload = rawx.HEADER.pack(*(values | header).values()) + b"".join(BLOCK.pack(*vars(b).values()) for b in blocks)
     return epoch._replace(rawx=encode_frame(RXM_RAWX, payload))
 
 

@@ -2,10 +2,12 @@
 
 import math
 
-from rtraim.gnss.signals import WAVELENGTH_M, Signal
+from rtraim.gnss.constellations import WAVELENGTH_M, Signal
+from rtraim.gnss.observations import Epoch
 from rtraim.gnss.time import WEEK_S, to_utc
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.records import Message
+from rtraim.protocols.stream import Stream
 from tests.support.logs import simulate, stream
 
 
@@ -15,7 +17,10 @@ def _header(*records):
 
 def _decoded(duration_s):
     pipeline, epochs = Pipeline(), []
-    for epoch, _ in pipeline.stream.epochs(stream(simulate(duration_s))):
+    for epoch in Stream().feed(stream(simulate(duration_s))):
+        pipeline.take(epoch)
+        if not isinstance(epoch, Epoch):
+            continue
         pipeline.navigation.advance(epoch.time_s)
         epochs.append(epoch)
     return epochs, pipeline.navigation.latest_records()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rtraim.errors import InputError
-from rtraim.gnss.signals import SATELLITE_NUMBERS
+from rtraim.gnss.constellations import SATELLITE_NUMBERS
 
 MAX_HEADER_LINES = 5000
 _VERSION_LABEL = "RINEX VERSION / TYPE"

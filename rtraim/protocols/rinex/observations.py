@@ -6,8 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from rtraim.errors import InputError
+from rtraim.gnss.constellations import WAVELENGTH_M, Signal
 from rtraim.gnss.observations import Epoch, Observation
-from rtraim.gnss.signals import WAVELENGTH_M, Signal
 from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.protocols.rinex.header import NumberedLines, number_in, read_header, satellite_in, split_record
 from rtraim.ranging.error_model import REFERENCE_CN0_DBHZ
@@ -117,7 +117,7 @@ def _epoch(line: str, body: NumberedLines, columns: dict[str, list[_Columns]], p
             for where in columns[satellite[0]]:
                 if where.signal not in signals and (found := _observation(text, where, power_failure)):
                     signals[where.signal] = found
-    return Epoch(int(week), tow_s + float(line[18:29]), observations)
+    return Epoch.of(int(week), tow_s + float(line[18:29]), observations)
 
 
 def _observation(line: str, where: _Columns, power_failure: bool) -> Observation | None:

@@ -1,65 +1,97 @@
-"""UBX-RXM-RAWX: code and carrier measurements."""
+"""UBX-RXM-RAWX: code, carrier and Doppler measurements."""
 
 import struct
-from math import nan
+from functools import lru_cache
 
-from rtraim.gnss.observations import Epoch, Observation
-from rtraim.gnss.signals import SATELLITE_NUMBERS, WAVELENGTH_M, Signal
+import numpy as np
+
+from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.constellations import (
+    CHANNEL_FREQUENCY_HZ,
+    CHANNEL_STEP_HZ,
+    CHANNELS,
+    CONSTELLATIONS,
+    SPEED_OF_LIGHT_M_S,
+)
+from rtraim.gnss.observations import Epoch
 
 # rcvTow, week, leapS, numMeas, recStat, version
 HEADER = struct.Struct("<dHbBBBxx")
-# prMes, cpMes, doMes, gnssId, svId, sigId, locktime, cno, prStdev, cpStdev, trkStat
-BLOCK = struct.Struct("<ddfBBBxHBBBxBx")
+BLOCK = np.dtype(
+    {
+        "names": ["code_m", "cycles", "doppler_hz", "key", "lock_ms", "cn0", "code_sigma", "phase_sigma", "track"],
+        "formats": ["<f8", "<f8", "<f4", "<u4", "<u2", "u1", "u1", "u1", "u1"],
+        "offsets": [0, 8, 16, 20, 24, 26, 27, 28, 30],
+        "itemsize": 32,
+    }
+)  # the key's bytes are gnssId, svId, sigId and freqId
 
 LEAP_KNOWN, CLOCK_RESET = 1, 2  # recStat
 CODE_VALID, PHASE_VALID, HALF_CYCLE_RESOLVED, HALF_CYCLE_SUBTRACTED = 1, 2, 4, 8  # trkStat
-GNSS_IDS = {"G": 0, "E": 2}
+FREQUENCY_NUMBER_OFFSET = 7  # freqId less this is GLONASS's k
 
+GNSS_IDS = {letter: row.ubx_id for letter, row in CONSTELLATIONS.items()}
 SATELLITES = {
-    (gnss_id, number): f"{letter}{number:02d}"
-    for letter, gnss_id in GNSS_IDS.items()
-    for number in SATELLITE_NUMBERS[letter]
-}
-_SIGNAL_IDS = {
-    "G": {0: Signal.L1CA, 3: Signal.L2C, 4: Signal.L2C, 6: Signal.L5I, 7: Signal.L5Q},
-    "E": {0: Signal.E1, 1: Signal.E1, 3: Signal.E5A, 4: Signal.E5A, 5: Signal.E5B, 6: Signal.E5B},
+    (row.ubx_id, number): f"{letter}{number:02d}" for letter, row in CONSTELLATIONS.items() for number in row.numbers
 }
 _CHANNELS = {
-    (gnss_id, number, signal_id): (satellite, signal, WAVELENGTH_M[signal])
-    for (gnss_id, number), satellite in SATELLITES.items()
-    for signal_id, signal in _SIGNAL_IDS[satellite[0]].items()
+    GNSS_IDS[satellite[0]] | int(satellite[1:]) << 8 | signal_id << 16: channel
+    for (satellite, signal), channel in CHANNELS.items()
+    for signal_id in CONSTELLATIONS[satellite[0]].signals[signal].ubx
 }
-_CODE_SIGMA_M = [0.01 * 2 ** (byte & 15) for byte in range(256)]
-_PHASE_SIGMA_INVALID = 15
+_FREQUENCIES_HZ, _STEPS_HZ = CHANNEL_FREQUENCY_HZ.tolist(), CHANNEL_STEP_HZ.tolist()
+
+# By the value of a byte. Adding 0 or NaN marks a value invalid in one step.
+_BYTES = np.arange(256)
+_CODE_SIGMA_M = 0.01 * 2.0 ** (_BYTES & 15)
+_BY_TRACK = np.array(
+    [
+        np.where(_BYTES & CODE_VALID, 0.0, np.nan),
+        np.where(_BYTES & PHASE_VALID, 0.0, np.nan),
+        _BYTES & HALF_CYCLE_SUBTRACTED,
+    ]
+)
+_BY_PHASE_SIGMA = np.where(_BYTES & 15 == 15, np.nan, 0.0)
 
 
 def decode_rawx(payload: bytes) -> Epoch | None:
-    """The GPS and Galileo measurements, or None if the count disagrees with the length."""
+    """None if the count disagrees with the length."""
     if len(payload) < HEADER.size:
         return None
     tow_s, week, leap_s, count, state, version = HEADER.unpack_from(payload)
-    if len(payload) != HEADER.size + count * BLOCK.size:
+    if len(payload) != HEADER.size + count * BLOCK.itemsize:
         return None
-    observations: dict[str, dict[Signal, Observation]] = {}
-    for block in BLOCK.iter_unpack(payload[HEADER.size :]):
-        code_m, cycles, _, gnss_id, number, signal_id, lock_ms, cn0, code_sigma, phase_sigma, track = block
-        channel = _CHANNELS.get((gnss_id, number, signal_id if version else 0))
-        if channel is None:
-            continue
-        satellite, signal, wavelength_m = channel
-        signals = observations.get(satellite)
-        if signals is None:
-            signals = observations[satellite] = {}
-        elif signal in signals and not track & CODE_VALID:
-            continue  # the band's other component is already here
-        has_phase = track & PHASE_VALID and phase_sigma & 15 != _PHASE_SIGMA_INVALID
-        values = (
-            code_m if track & CODE_VALID else nan,
-            cycles * wavelength_m if has_phase else nan,
-            cn0,
-            _CODE_SIGMA_M[code_sigma],
-            lock_ms / 1000,
-            track & HALF_CYCLE_SUBTRACTED,
+    blocks = np.frombuffer(payload, BLOCK, offset=HEADER.size)
+    order, channels, wavelength_m = _layout(blocks["key"].tobytes(), (blocks["track"] & CODE_VALID).tobytes(), version)
+    blocks = blocks.take(order)
+    no_code, no_phase, half_cycle = _BY_TRACK.take(blocks["track"], axis=1)
+    with np.errstate(invalid="ignore"):  # any bytes can come, and a signalling NaN among them
+        return Epoch(
+            week,
+            tow_s,
+            channels,
+            code_m=blocks["code_m"] + no_code,
+            phase_m=blocks["cycles"] * wavelength_m + no_phase + _BY_PHASE_SIGMA.take(blocks["phase_sigma"]),
+            cn0_dbhz=blocks["cn0"].astype(np.float64),
+            code_sigma_m=_CODE_SIGMA_M.take(blocks["code_sigma"]),
+            lock_s=blocks["lock_ms"] / 1000,
+            half_cycle=half_cycle,
+            rate_m_s=no_code - blocks["doppler_hz"] * wavelength_m,
+            leap_s=leap_s if state & LEAP_KNOWN else None,
+            clock_reset=bool(state & CLOCK_RESET),
         )
-        signals[signal] = tuple.__new__(Observation, values)  # three times as fast as the constructor
-    return Epoch(week, tow_s, observations, leap_s if state & LEAP_KNOWN else None, bool(state & CLOCK_RESET))
+
+
+@lru_cache(maxsize=16)  # a receiver tracks the same signals for many epochs
+def _layout(keys: bytes, have_code: bytes, version: int) -> tuple[Ints, Ints, Floats]:
+    """Which blocks to take, in the order of their channels; those channels; and their wavelengths."""
+    mask = 0xFFFFFF if version else 0xFFFF  # version 0 has no sigId
+    found: dict[int, tuple[int, float]] = {}
+    for index, key in enumerate(struct.unpack(f"<{len(have_code)}I", keys)):
+        channel = _CHANNELS.get(key & mask)
+        if channel is not None and (have_code[index] or channel not in found):  # either component of a band will do
+            number = (key >> 24) - FREQUENCY_NUMBER_OFFSET
+            found[channel] = index, _FREQUENCIES_HZ[channel] + number * _STEPS_HZ[channel]
+    channels = sorted(found)
+    order, frequency_hz = np.array([found[channel] for channel in channels], np.float64).reshape(-1, 2).T
+    return order.astype(np.intp), np.array(channels, np.intp), SPEED_OF_LIGHT_M_S / frequency_hz

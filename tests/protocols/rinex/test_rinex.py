@@ -9,7 +9,7 @@ import pytest
 from rtraim.errors import InputError
 from rtraim.files.navigation import load_navigation
 from rtraim.files.recordings import Recordings
-from rtraim.gnss.signals import E1_E5B, L1_L2C, L1P_L2P, Signal
+from rtraim.gnss.constellations import E1_E5B, L1_L2C, L1P_L2P, Signal
 from rtraim.gnss.time import from_calendar
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.records import Message
@@ -30,7 +30,7 @@ def epochs_in(text):
 def replay(path, records):
     pipeline = Pipeline()
     pipeline.navigation.add_records(records)
-    return [pipeline.process(epoch) for epoch in Recordings([path]).epochs(pipeline.stream)]
+    return list(pipeline.reports(Recordings([path]).events()))
 
 
 def store_with(*records, version="3.04"):

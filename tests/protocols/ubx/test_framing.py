@@ -5,7 +5,6 @@ import pytest
 from pyubx2 import calc_checksum
 
 from rtraim import Monitor
-from rtraim.monitor.pipeline import Pipeline
 from rtraim.outputs.diagnosis import damage
 from rtraim.protocols.ubx import framing
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Framer, checksum, encode_frame
@@ -46,19 +45,19 @@ def test_any_starting_byte_loses_only_the_frame_it_cuts():
 
 @pytest.mark.parametrize("length", [b"\xff\xff", b"\xf0\x1f"])
 def test_a_lying_header_delays_nothing(length):
-    pipeline = Pipeline()
+    pipeline = Monitor()
     pipeline.feed(EPOCHS[0].pages + b"\xb5\x62\x02\x15" + length)
     assert [len(pipeline.feed(epoch.rawx)) for epoch in EPOCHS] == [1] * 10
 
 
 def test_frames_cut_by_an_overrun_cost_no_good_one():
-    pipeline = Pipeline()
+    pipeline = Monitor()
     log = b"".join(
         epoch.pages + (epoch.rawx[:300] if index % 3 == 1 else epoch.rawx) for index, epoch in enumerate(EPOCHS)
     )
     assert [report.gps_tow_s % 100 for report in pipeline.feed(log)] == [0, 2, 3, 5, 6, 8, 9]
-    assert pipeline.stream.counts.damaged == 3
-    assert "baud rate" in damage(pipeline.stream.counts)
+    assert pipeline._stream.counts.damaged == 3
+    assert "baud rate" in damage(pipeline._stream.counts)
 
 
 @pytest.mark.parametrize(
@@ -79,10 +78,10 @@ def test_other_protocols_between_frames_are_ignored(junk):
 
 
 def test_a_count_that_disagrees_with_the_length():
-    pipeline = Pipeline()
+    pipeline = Monitor()
     bad = rebuilt(EPOCHS[4], count=128 + len(blocks_of(EPOCHS[4])))._replace(pages=b"")
     assert pipeline.feed(stream([*EPOCHS[:4], bad, *EPOCHS[4:]])) == CLEAN
-    assert pipeline.stream.counts.malformed == 1
+    assert pipeline._stream.counts.malformed == 1
 
 
 def test_other_constellations_and_signals_are_skipped():

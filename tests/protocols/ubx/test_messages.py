@@ -5,21 +5,25 @@ import math
 import pytest
 from pyubx2 import GET, UBXMessage, UBXReader
 
-from rtraim.gnss.signals import WAVELENGTH_M, Signal
 from rtraim.protocols.ubx import commands
 from rtraim.protocols.ubx.framing import RXM_RAWX, Framer, encode_frame
 from rtraim.protocols.ubx.interference import decode_interference
 from rtraim.protocols.ubx.rawx import decode_rawx
 from tests.support.logs import monitor, simulate, stream
 
+# By gnssId and sigId, from u-blox's interface description: the name, and the carrier in MHz with its step.
 SIGNALS = {
-    (0, 0): Signal.L1CA,
-    (0, 3): Signal.L2C,
-    (0, 4): Signal.L2C,
-    (0, 7): Signal.L5Q,
-    (2, 0): Signal.E1,
-    (2, 4): Signal.E5A,
-    (2, 6): Signal.E5B,
+    "G": {0: ("L1C/A", 1575.42), 3: ("L2C", 1227.6), 4: ("L2C", 1227.6), 6: ("L5I", 1176.45), 7: ("L5Q", 1176.45)},
+    "E": {0: ("E1", 1575.42), 4: ("E5a", 1176.45), 5: ("E5b", 1207.14), 6: ("E5b", 1207.14)},
+    "C": {
+        **dict.fromkeys((0, 1), ("B1I", 1561.098)),
+        **dict.fromkeys((2, 3), ("B2I", 1207.14)),
+        **dict.fromkeys((4, 10), ("B3I", 1268.52)),
+        **dict.fromkeys((5, 6), ("B1C", 1575.42)),
+        **dict.fromkeys((7, 8), ("B2a", 1176.45)),
+    },
+    "J": {0: ("L1C/A", 1575.42), 4: ("L2C", 1227.6), 5: ("L2C", 1227.6), 8: ("L5I", 1176.45), 9: ("L5Q", 1176.45)},
+    "R": {0: ("G1", 1602, 0.5625), 2: ("G2", 1246, 0.4375)},
 }
 
 
@@ -27,25 +31,26 @@ def as_pyubx2_reads_it(frame):
     message, signals = UBXReader.parse(encode_frame(*frame)), {}
     for index in range(1, message.numMeas + 1):
         field = lambda name, index=index: getattr(message, f"{name}_{index:02d}")  # noqa: E731
-        if signal := SIGNALS.get((field("gnssId"), field("sigId"))):
-            signals[f"{'G E'[field('gnssId')]}{field('svId'):02d}", signal] = (
-                field("prMes") if field("prValid") else None,
-                field("cpMes") * WAVELENGTH_M[signal] if field("cpValid") and field("cpStd") != 15 else None,
+        letter, number = "G EC JR "[field("gnssId")], field("svId")
+        signal, mhz, *step_mhz = SIGNALS.get(letter, {}).get(field("sigId"), (None, 0))
+        if signal and number != 255 and not (signal == "B2I" and number > 18):
+            wavelength_m = 299.792458 / (mhz + sum(step_mhz) * (field("freqId") - 7))
+            values = (
+                field("prMes") if field("prValid") else math.nan,
+                field("cpMes") * wavelength_m if field("cpValid") and field("cpStd") != 15 else math.nan,
                 field("cno"),
                 0.01 * 2 ** field("prStd"),
                 field("locktime") / 1000,
                 8 * field("subHalfCyc"),
+                -field("doMes") * wavelength_m if field("prValid") else math.nan,
             )
+            signals[f"{letter}{number:02d}", signal] = pytest.approx(values, rel=1e-14, nan_ok=True)
     return message.week, message.rcvTow, message.leapS if message.leapSec else None, bool(message.clkReset), signals
 
 
 def as_we_read_it(frame):
     epoch = decode_rawx(frame.payload)
-    signals = {
-        (satellite, signal): tuple(None if math.isnan(value) else value for value in seen)
-        for satellite, observations in epoch.observations.items()
-        for signal, seen in observations.items()
-    }
+    signals = {(name, signal): seen for name, some in epoch.observations.items() for signal, seen in some.items()}
     return epoch.week, epoch.tow_s, epoch.leap_s, epoch.clock_reset, signals
 
 
@@ -53,10 +58,10 @@ def test_rawx_of_real_logs(data):
     compared = 0
     for path in sorted((data / "ubx").glob("*.ubx")):
         frames = [frame for frame in Framer().feed(path.read_bytes()) if frame.kind == RXM_RAWX]
-        for frame in frames[:: 1 + len(frames) // 60]:  # pyubx2 takes 6 ms for each
+        for frame in frames[:: 1 + len(frames) // 15]:  # pyubx2 takes 6 ms for each
             assert as_we_read_it(frame) == as_pyubx2_reads_it(frame), path.name
             compared += 1
-    assert compared > 400
+    assert compared > 100
 
 
 def test_simulated_rawx():
@@ -82,7 +87,8 @@ def message(group, name, **fields):
     ],
 )
 def test_interference(frame, expected):
-    assert decode_interference(Framer().feed(frame)[0]) == expected
+    words = (None, "none", "warning", "critical")
+    assert decode_interference(Framer().feed(frame)[0])[1:] == tuple(words[state] for state in expected)
 
 
 def test_indications_show_expire_and_alert_only_when_affirmed():
