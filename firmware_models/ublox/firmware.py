@@ -8,13 +8,15 @@ from pynmeagps import calc_checksum
 from firmware_models.ublox import models
 from firmware_models.ublox.models import Model
 from rtraim.protocols.ubx import framing
-from rtraim.protocols.ubx.commands import CFG_VALGET, MON_COMMS, NAV_EOE
+from rtraim.protocols.ubx.commands import CFG_GNSS, CFG_VALGET, MON_COMMS, NAV_EOE
 from rtraim.protocols.ubx.framing import Frame, Framer, encode_frame
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
 
 _RATE_KEYS = {first + port: (kind, port) for kind, first in models.FIRST_RATE_KEYS.items() for port in range(5)}
 _SETTING = struct.Struct("<IB")
+_SYSTEM_BLOCK = struct.Struct("<BBBxI")  # of CFG-GNSS: id, least and most channels, flags
+_ENABLED_ON_L1 = 0x010001
 _RAM = 1
 _CFG_CLASS = 0x06
 
@@ -24,7 +26,7 @@ class Firmware:
         self.model, self.rate_hz = model, scenario.rate_hz
         self.enabled: set[int] = set()  # the UBX messages that are on for our interface; NMEA always is
         self.other_ports: dict[tuple[int, int], int] = {}  # their rates, by message and interface
-        self.settings = dict(models.FACTORY_SETTINGS)
+        self.settings = model.factory_settings
         self.jamming = self.spoofing = 1  # as MON-RF and NAV-STATUS give them
         self.received = b""
         self.wrote_past_ram = False
@@ -38,7 +40,7 @@ class Firmware:
     def power_cycle(self) -> None:
         self.enabled.clear()
         self.other_ports.clear()
-        self.settings = dict(models.FACTORY_SETTINGS)
+        self.settings = self.model.factory_settings
 
     def receive(self, data: bytes) -> bytes:
         self.received += data
@@ -84,6 +86,8 @@ class Firmware:
             reply = self._valget(frame.payload)
         elif frame.kind == framing.CFG_MSG and self.model.takes_cfg_msg:
             reply = self._message_rate(frame.payload)
+        elif frame.kind == CFG_GNSS and not self.model.takes_valset:
+            reply = self._set_systems(frame.payload) if frame.payload else self._systems_table()
         verdict = framing.ACK_NAK if reply is None else framing.ACK_ACK
         return (reply or b"") + encode_frame(verdict, frame.kind.to_bytes(2))
 
@@ -117,6 +121,21 @@ class Firmware:
             self._set_rate(kind, interface, rate)
         return b""
 
+    def _systems_table(self) -> bytes:
+        flags = {letter: _ENABLED_ON_L1 * (letter in self.systems_on) for letter in self.model.systems}
+        blocks = sorted(_SYSTEM_BLOCK.pack(models.GNSS_IDS[letter], 0, 16, flags[letter]) for letter in flags)
+        return encode_frame(CFG_GNSS, bytes((0, 32, 32, len(blocks))) + b"".join(blocks))
+
+    def _set_systems(self, payload: bytes) -> bytes | None:
+        if len(payload) % _SYSTEM_BLOCK.size != 4:
+            return None
+        flags = {block[0]: block[-1] & _ENABLED_ON_L1 for block in _SYSTEM_BLOCK.iter_unpack(payload[4:])}
+        on = {letter for letter in self.model.systems if flags.get(models.GNSS_IDS[letter]) == _ENABLED_ON_L1}
+        if self.model.rivals and on >= set(self.model.rivals):
+            return None
+        self.settings |= {models.SYSTEM_KEYS[letter]: int(letter in on) for letter in self.model.systems}
+        return b""
+
     def _value(self, key: int) -> int | None:
         if key not in _RATE_KEYS:
             return self.settings.get(key)
@@ -132,6 +151,10 @@ class Firmware:
             self.other_ports[kind, interface] = rate
         else:
             self.other_ports.pop((kind, interface), None)
+
+    @property
+    def systems_on(self) -> str:
+        return "".join(letter for letter in self.model.systems if self.settings[models.SYSTEM_KEYS[letter]])
 
     @property
     def _sends_ubx(self) -> bool:

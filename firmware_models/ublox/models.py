@@ -20,11 +20,8 @@ FIRST_RATE_KEYS = {
 }
 UBX_OUTPUT_KEYS = {UART1: 0x10740001, UART2: 0x10760001, USB: 0x10780001}
 SYSTEM_KEYS = {"G": 0x1031001F, "E": 0x10310021, "C": 0x10310022, "J": 0x10310024, "R": 0x10310025}
+GNSS_IDS = {"G": 0, "E": 2, "C": 3, "J": 5, "R": 6}
 L5_HEALTH_KEY, JAMMING_DETECTOR_KEY = 0x10320001, 0x1041000D
-FACTORY_SETTINGS = {
-    **dict.fromkeys([*UBX_OUTPUT_KEYS.values(), *SYSTEM_KEYS.values()], 1),
-    **dict.fromkeys([L5_HEALTH_KEY, JAMMING_DETECTOR_KEY], 0),
-}
 
 
 @dataclass(frozen=True)
@@ -38,11 +35,33 @@ class Model:
     takes_cfg_msg: bool = True
     names_its_port: bool = False  # in MON-COMMS
     lacks: tuple[int, ...] = ()  # these messages
+    systems: str = "GECRJ"  # that it can track
+    factory_systems: str = "GECRJ"
+    rivals: str = ""  # systems that it cannot all track at once
+
+    @property
+    def factory_settings(self) -> dict[int, int]:
+        return {
+            **dict.fromkeys(UBX_OUTPUT_KEYS.values(), 1),
+            **dict.fromkeys([L5_HEALTH_KEY, JAMMING_DETECTOR_KEY], 0),
+            **{SYSTEM_KEYS[letter]: int(letter in self.factory_systems) for letter in self.systems},
+        }
 
 
 ZED_F9P = Model("ZED-F9P", "HPG 1.13", "27.12", SignalSet.L1_L2, lacks=(framing.SEC_SIG,))
-NEO_F10T = Model("NEO-F10T", "TIM 3.01", "42.01", SignalSet.L1_L5, takes_cfg_msg=False, names_its_port=True)
-NEO_M8T = Model("NEO-M8T", "TIM 1.10", "22.00", SignalSet.L1, factory_baud=9600, takes_valset=False)
+NEO_F10T = Model(
+    "NEO-F10T", "TIM 3.01", "42.01", SignalSet.L1_L5, takes_cfg_msg=False, names_its_port=True, systems="GECJ"
+)
+NEO_M8T = Model(
+    "NEO-M8T",
+    "TIM 1.10",
+    "22.00",
+    SignalSet.L1,
+    factory_baud=9600,
+    takes_valset=False,
+    factory_systems="GRJ",
+    rivals="GRC",
+)
 NEO_M9N = Model("NEO-M9N", "SPG 4.04", "32.01", SignalSet.L1, lacks=(framing.RXM_RAWX, framing.RXM_SFRBX))
 
 MODELS = {model.name: model for model in (ZED_F9P, NEO_F10T, NEO_M8T, NEO_M9N)}

@@ -27,6 +27,7 @@ _RAW = (RXM_RAWX, RXM_SFRBX)
 _OPTIONAL, _OPTIONAL_BEFORE_VALSET = (NAV_PVT, NAV_STATUS, MON_RF, SEC_SIG), (NAV_PVT, NAV_STATUS, MON_HW)
 _MARKERS = (NAV_STATUS, NAV_PVT, MON_RF, commands.NAV_EOE)  # short, and sent in every epoch
 _REPLY_S = 1.0
+_RESTART_S = 0.5  # for which a receiver may be deaf after a change of its systems
 _LONGEST_QUEUE_BITS = 40_000  # a reply waits behind the epoch that is being sent
 _NO_RAW_OUTPUT = "the NEO-M8N, NEO-M9N and M10 have none; use a receiver such as the ZED-F9P"
 
@@ -60,7 +61,8 @@ class Configurator:
             or (takes_valset and self._by_valset(self._probed_interface()))
         ):
             if takes_valset:
-                self._set_up_signals(name)
+                self._set_up_signals()
+            self._set_up_systems(name, takes_valset)
             self._say(f"{name}: raw measurements are on")
         elif self._refused:
             self._say(f"{name} refuses to turn on raw output (UBX-RXM-RAWX): {_NO_RAW_OUTPUT}")
@@ -124,15 +126,41 @@ class Configurator:
         self._refused = False
         return self._comes(RXM_RAWX)
 
-    def _set_up_signals(self, name: str) -> None:
+    def _set_up_signals(self) -> None:
         self._command(commands.valset(commands.JAMMING_DETECTOR))
         if self._wishes.unhealthy_l5:
             self._command(commands.valset(commands.L5_HEALTH_OVERRIDE))
-        # Setting a system restarts the tracking, so leave alone those that are on.
-        off = [letter for letter in self._wishes.systems if self._value(commands.SYSTEM_KEYS[letter]) == 0]
-        for letter in off:
-            taken = self._command(commands.valset(commands.SYSTEM_KEYS[letter]))
-            self._say(f"{name}: constellation {letter} was off, and {'is now on' if taken else 'cannot be turned on'}")
+
+    def _set_up_systems(self, name: str, takes_valset: bool) -> None:
+        """Setting a system restarts the tracking, so leave alone those that are on. None is ever turned off."""
+        turn_on = self._turn_on_by_key if takes_valset else self._turn_on_in_table
+        for letter in self._wishes.systems:
+            if (taken := turn_on(letter)) is not None:
+                outcome = "is now on" if taken else "the receiver cannot track it beside the others"
+                self._say(f"{name}: constellation {letter} was off, and {outcome}")
+
+    def _turn_on_by_key(self, letter: str) -> bool | None:
+        """None if there is nothing to do."""
+        key = commands.SYSTEM_KEYS[letter]
+        if self._value(key) != 0:
+            return None
+        self._restarting(commands.valset(key))
+        return bool(self._value(key))
+
+    def _turn_on_in_table(self, letter: str) -> bool | None:
+        table = self._systems_table()
+        if commands.is_system_on(table, letter) is not False:
+            return None
+        self._restarting(commands.turn_system_on(table, letter))
+        return bool(commands.is_system_on(self._systems_table(), letter))  # a poll's ACK looks like a command's
+
+    def _systems_table(self) -> bytes:
+        reply = self._ask(commands.poll_systems(), lambda frame: frame.kind == commands.CFG_GNSS and frame.payload)
+        return reply.payload if reply else b""
+
+    def _restarting(self, command: bytes) -> None:
+        self._command(command)
+        self._await(lambda _: False, _RESTART_S)
 
     def _command(self, command: bytes) -> bool | None:
         """False if it is refused, and None if it is ignored."""

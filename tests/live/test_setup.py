@@ -4,12 +4,14 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from pyubx2 import SET, UBXReader
 
 from firmware_models.ublox import models
 from firmware_models.ublox.firmware import Firmware
 from rtraim.live import port
 from rtraim.live.setup import Configurator, Wishes
-from rtraim.protocols.ubx.framing import MON_HW, MON_RF, NAV_PVT, NAV_STATUS, RXM_RAWX, RXM_SFRBX, SEC_SIG
+from rtraim.protocols.ubx import commands
+from rtraim.protocols.ubx.framing import MON_HW, MON_RF, NAV_PVT, NAV_STATUS, RXM_RAWX, RXM_SFRBX, SEC_SIG, Framer
 from rtraim.simulation.scenario import Scenario
 
 WANTED = {RXM_RAWX, RXM_SFRBX, NAV_PVT, NAV_STATUS}
@@ -74,6 +76,23 @@ def test_the_systems_in_use_are_turned_on_and_the_others_left_alone(configure):
     assert [firmware.settings[models.SYSTEM_KEYS[letter]] for letter in "GECRJ"] == [1, 1, 1, 0, 1]
     assert said.count("was off, and is now on") == 2
     assert firmware.settings[models.L5_HEALTH_KEY] == firmware.settings[models.JAMMING_DETECTOR_KEY] == 1
+
+
+def test_an_m8_gets_the_systems_that_fit_beside_those_it_has(configure):
+    firmware = Firmware(models.NEO_M8T, Scenario())
+    said = configure(firmware, "GECRJ")
+    assert firmware.systems_on == "GERJ"
+    assert "E was off, and is now on" in said and "C was off, and the receiver cannot" in said
+
+
+def test_a_system_that_the_receiver_lacks_is_passed_over(configure):
+    assert "constellation" not in configure(Firmware(models.NEO_F10T, Scenario()), "GECRJ")
+
+
+def test_the_table_of_systems_as_pyubx2_reads_it():
+    table = Framer().feed(Firmware(models.NEO_M8T, Scenario()).receive(commands.poll_systems()))[0].payload
+    parsed = UBXReader.parse(commands.turn_system_on(table, "E"), msgmode=SET)
+    assert (parsed.gnssId_02, parsed.enable_02, parsed.sigCfMask_02, parsed.enable_03) == (2, 1, 1, 0)
 
 
 @pytest.mark.parametrize("model", [models.NEO_M9N, replace(models.NEO_M9N, takes_cfg_msg=False)])

@@ -8,7 +8,7 @@ from pyubx2 import POLL, POLL_LAYER_RAM, SET, SET_LAYER_RAM, TXN_NONE, UBX_CONFI
 from rtraim.protocols.ubx import framing
 from rtraim.protocols.ubx.framing import Frame
 
-CFG_VALGET, MON_COMMS, NAV_EOE = 0x068B, 0x0A36, 0x0161
+CFG_GNSS, CFG_VALGET, MON_COMMS, NAV_EOE = 0x063E, 0x068B, 0x0A36, 0x0161
 
 # Settings of the whole receiver. A system's key turns on the signals that are chosen for it.
 L5_HEALTH_OVERRIDE, JAMMING_DETECTOR = "CFG_SIGNAL_HEALTH_L5", "CFG_ITFM_ENABLE"
@@ -31,6 +31,8 @@ _MESSAGE_NAMES = {
 }
 _OUTPUT_PORTS = {2: "UART1", 3: "UART2", 4: "USB"}  # as MON-COMMS numbers them; 0 where the firmware does not say
 _FIRST_VALSET_PROTOCOL = 27
+_GNSS_IDS = {"G": 0, "E": 2, "C": 3, "J": 5, "R": 6}
+_GNSS_HEADER_BYTES, _GNSS_BLOCK_BYTES, _ENABLE_BYTE, _SIGNALS_BYTE = 4, 8, 4, 6  # of CFG-GNSS
 _VERSION_HEADER_BYTES, _VERSION_STRING_BYTES = 40, 30
 
 
@@ -100,6 +102,31 @@ def read_value(frame: Frame, key: str) -> int | None:
 def message_rate(kind: int) -> bytes:
     """The three-byte form of CFG-MSG acts on the current port. pyubx2's keywords would build the long one."""
     return bytes(UBXMessage("CFG", "CFG-MSG", SET, payload=kind.to_bytes(2) + b"\x01").serialize())
+
+
+def poll_systems() -> bytes:
+    """Receivers before VALSET keep their constellations in one table, CFG-GNSS."""
+    return bytes(UBXMessage("CFG", "CFG-GNSS", POLL).serialize())
+
+
+def is_system_on(table: bytes, letter: str) -> bool | None:
+    """None if the receiver does not have it."""
+    start = _system_block(table, letter)
+    return None if start is None else bool(table[start + _ENABLE_BYTE] & 1)
+
+
+def turn_system_on(table: bytes, letter: str) -> bytes:
+    """The table with that system and its first band enabled, and all else as it was."""
+    changed, start = bytearray(table), _system_block(table, letter)
+    assert start is not None
+    changed[start + _ENABLE_BYTE] |= 1
+    changed[start + _SIGNALS_BYTE] |= 1
+    return bytes(UBXMessage("CFG", "CFG-GNSS", SET, payload=bytes(changed)).serialize())
+
+
+def _system_block(table: bytes, letter: str) -> int | None:
+    starts = range(_GNSS_HEADER_BYTES, len(table) - _GNSS_BLOCK_BYTES + 1, _GNSS_BLOCK_BYTES)
+    return next((start for start in starts if table[start] == _GNSS_IDS[letter]), None)
 
 
 def _printable(padded: bytes) -> str:
