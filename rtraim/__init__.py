@@ -10,6 +10,7 @@ from rtraim.integrity.records import Levels
 from rtraim.monitor.pipeline import Monitor
 from rtraim.monitor.report import Note, Reason, Report, Status
 from rtraim.monitor.settings import Config
+from rtraim.planning.api import coverage, predict
 from rtraim.planning.levels import protection_levels
 from rtraim.version import VERSION
 
@@ -24,6 +25,8 @@ __all__ = [
     "Report",
     "Status",
     "Unused",
+    "coverage",
     "load_support_data",
+    "predict",
     "protection_levels",
 ]

@@ -29,9 +29,12 @@ Floats = NDArray[np.float64]
 
 
 def nominal_orbits(letter: str) -> list[Orbit]:
+    """Empty for a constellation that the standard does not describe."""
     if letter == "G":
         return _circular("G", range(1, 25), _GPS_ANOMALIES_DEG, 188.085, 5153.620087, 55, -8.1206679437e-9)
-    return _circular("E", _GALILEO_NUMBERS, _GALILEO_ANOMALIES_DEG, 215.734, 5440.569915, 56, -5.5841809418e-9)
+    if letter == "E":
+        return _circular("E", _GALILEO_NUMBERS, _GALILEO_ANOMALIES_DEG, 215.734, 5440.569915, 56, -5.5841809418e-9)
+    return []
 
 
 def _circular(

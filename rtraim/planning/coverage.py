@@ -77,15 +77,17 @@ def survey_coverage(
     almanac: Almanac,
     survey: Survey,
     executor: Executor,
-    progress: Callable[[int], object] = lambda places: None,
+    progress: Callable[[float], object] | None = None,
 ) -> Coverage:
-    """`progress` hears of each batch of places that is done. How the work is split does not change the result."""
+    """`progress` hears what fraction each finished batch is. How the work is split does not change the result."""
     places = survey.places
     batches = np.array_split(places, min(_MAX_TASKS, math.ceil(len(places) / _PLACES_PER_TASK)))
     futures = [executor.submit(survey_places, config, almanac, survey, batch) for batch in batches]
     try:
         for future in as_completed(futures):
-            progress(len(future.result()))
+            done = len(future.result())
+            if progress:
+                progress(done / len(places))
     finally:
         for future in futures:
             if not future.done():

@@ -1,6 +1,7 @@
 """What all plots share. Import this only when a plot is wanted: matplotlib is optional and slow to load."""
 
 import io
+import textwrap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ except ImportError:
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, GREY = "#0072b2", "#e69f00", "#d55e00", "#009e73", "#555555"
 _DOTS_PER_INCH = 130
+_CAPTION_CHARS_PER_INCH = 14
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:
@@ -34,7 +36,7 @@ def image_bytes(figure: Figure, kind: str = "png") -> bytes:
 
 def as_dates(times_s: Floats) -> NDArray[np.datetime64]:
     utc_ms = 1000 * (times_s - leap_seconds(float(times_s[0])))
-    return np.asarray(np.datetime64("1980-01-06") + utc_ms.astype("timedelta64[ms]"))
+    return np.asarray(np.datetime64("1980-01-06") + utc_ms.round().astype("timedelta64[ms]"))
 
 
 def tidy(axes: Axes, label: str) -> None:
@@ -52,8 +54,17 @@ def count_axis(axes: Axes) -> None:
 def date_axis(axes: Axes) -> None:
     locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    axes.set_xlabel("UTC")
+    # The formatter's own date is that of the last tick, which may be the day after.
+    formatter = dates.ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(formatter)
+    start = dates.num2date(axes.dataLim.x0) if np.isfinite(axes.dataLim.x0) else None  # type: ignore[no-untyped-call]
+    axes.set_xlabel(f"UTC, from {start:%Y-%m-%d %H:%M}" if start else "UTC")
+
+
+def add_headings(figure: Figure, title: str, caption: str) -> None:
+    figure.suptitle(title, fontweight="bold")
+    lines = textwrap.fill(caption, round(_CAPTION_CHARS_PER_INCH * figure.get_figwidth()))
+    figure.supxlabel(lines, fontsize="small", color=GREY, parse_math=False)
 
 
 __all__ = [
@@ -65,6 +76,7 @@ __all__ = [
     "Axes",
     "Figure",
     "SubFigure",
+    "add_headings",
     "as_dates",
     "count_axis",
     "date_axis",

@@ -17,6 +17,10 @@ from rtraim.monitor.settings import Config, engine_settings, error_model, suppor
 _TABLE_STEPS = 4000  # of elevation; interpolation is then good to a part in a million
 
 
+def constellation_letters(config: Config) -> str:
+    return "GE"
+
+
 def engine_order(satellite: str) -> tuple[int, str]:
     """A sort key that groups satellites by constellation, as the fault-mode list needs."""
     letters = list(CONSTELLATIONS)

@@ -17,6 +17,7 @@ from rtraim.planning.figures import (
     Axes,
     Figure,
     SubFigure,
+    add_headings,
     as_dates,
     count_axis,
     date_axis,
@@ -32,8 +33,9 @@ _AVAILABILITY_COLOURS = ("#a63603", "#d94801", "#f16913", "#fd8d3c", "#fdae6b", 
 _LEVEL_COLOURS = ("#3182bd", "#559ecf", "#7db8da", "#9ecae1", "#c6dbef", "#e4eff9", "#fdae6b", "#d94801")
 
 
-def prediction_plot(prediction: Prediction) -> Figure:
-    figure = new_figure(10, 6.5)
+def prediction_plot(prediction: Prediction, title: str, caption: str) -> Figure:
+    figure = new_figure(10, 7)
+    add_headings(figure, title, caption)
     rows = figure.subplots(3, 1, sharex=True, height_ratios=(2, 2, 1))
     when, limits = as_dates(prediction.track.times_s), prediction.limits
     for column, (name, limit_m) in enumerate((("HPL", limits.hal_m), ("VPL", limits.val_m))):
@@ -54,8 +56,9 @@ def prediction_plot(prediction: Prediction) -> Figure:
     return figure
 
 
-def coverage_maps(coverage: Coverage, limits: Limits) -> Figure:
-    figure = new_figure(9, 8.4)
+def coverage_maps(coverage: Coverage, limits: Limits, title: str, caption: str) -> Figure:
+    figure = new_figure(9, 9)
+    add_headings(figure, title, caption)
     draw_coverage(figure, coverage, limits)
     return figure
 
@@ -89,8 +92,14 @@ def _map(
     classes = (np.searchsorted(steps, values, side="right") - 1).reshape(len(lat_deg), len(lon_deg))
     classes, lon_deg = np.column_stack([classes, classes[:, 0]]), np.append(lon_deg, 180)  # close the seam
     palette = ListedColormap(colours)
-    mesh = axes.pcolormesh(lon_deg, lat_deg, classes + 0.5, cmap=palette, vmin=0, vmax=len(steps), shading="nearest")
+    edges_deg = _cell_edges_deg(lon_deg, 180), _cell_edges_deg(lat_deg, 90)
+    mesh = axes.pcolormesh(*edges_deg, classes + 0.5, cmap=palette, vmin=0, vmax=len(steps))
     figure.colorbar(mesh, shrink=0.85).set_ticks(range(len(steps)), labels=labels)
     for line in json.loads(resources.files(__package__).joinpath("coastlines.json").read_text())["lines"]:
         axes.plot(*(np.reshape(line, (-1, 2)).T / 10), color="black", linewidth=0.5)
     axes.set(xlim=(-180, 180), ylim=(-90, 90), aspect="equal", xticks=range(-180, 181, 60), yticks=range(-90, 91, 30))
+
+
+def _cell_edges_deg(centres_deg: Floats, limit_deg: float) -> Floats:
+    """Every point shows the nearest place. The grid has none at the north pole, so its last row reaches there."""
+    return np.concatenate([[-limit_deg], (centres_deg[:-1] + centres_deg[1:]) / 2, [limit_deg]])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rtraim.files.tracks import Track
 from rtraim.gnss.time import iso_8601, to_utc
 from rtraim.integrity.records import Levels
 from rtraim.monitor.report import SCHEMA, finite, rounded_up
@@ -75,6 +76,14 @@ def coverage_json(coverage: Coverage) -> dict[str, Any]:
         "grid_deg": survey.grid_deg,
         "places": [dict(zip(names, map(finite, row), strict=True)) for row in np.column_stack(columns).tolist()],
     }
+
+
+def where(track: Track) -> str:
+    first, last = (
+        f"{abs(lat_deg):.3f}° {'S' if lat_deg < 0 else 'N'}, {abs(lon_deg):.3f}° {'W' if lon_deg < 0 else 'E'}"
+        for lat_deg, lon_deg, _ in track.places[[0, -1]]
+    )
+    return f"along a route from {first} to {last}" if np.ptp(track.places[:, :2], axis=0).any() else f"at {first}"
 
 
 def _worst_cells(outlook: Outlook, steps: slice) -> str:

@@ -4,12 +4,13 @@ import json
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, replace
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from rtraim import Config, ConfigError, protection_levels
+from rtraim import Config, ConfigError, coverage, predict, protection_levels
 from rtraim.gnss.almanac import nominal_orbits
 from rtraim.planning.coverage import Survey, survey_coverage, survey_places
 from rtraim.planning.geometry import sky_model
@@ -143,3 +144,58 @@ def test_an_old_almanac_is_named(tmp_path):
     done = rtraim("predict", "--place", "0,0", *WHEN, "--duration", "1m", "--gps-almanac", tmp_path / "old.alm")
     assert "GPS almanac is from 2016-12-31" in done.stderr and "Galileo is the nominal" in done.stderr
     assert "swap" in rtraim("coverage", "--galileo-almanac", tmp_path / "old.alm", expect=2).stderr
+
+
+def test_an_almanacs_age_is_judged_at_the_time_surveyed(tmp_path):
+    (tmp_path / "old.alm").write_text(yuma([replace(orbit, e=0.01) for orbit in nominal_orbits("G")]))
+    small = {"grid_deg": 90, "duration": 60, "almanac": tmp_path / "old.alm"}
+    assert coverage(**small).warnings == ()
+    assert "too old" in coverage(**small, start="2019-08-06").warnings[0]
+    assert "too old" in coverage(**small | {"duration": "20d", "step": "10d"}).warnings[0]
+
+
+def test_the_functions_return_what_the_commands_print():
+    heard = []
+    found = predict(
+        (47, 8, 500), start=datetime.fromisoformat(WHEN[1]), duration=timedelta(hours=1), on_warning=heard.append
+    )
+    arguments = ("predict", "--place", "47,8,500", *WHEN, "--duration", "1h")
+    assert json.loads(rtraim(*arguments, "--json").stdout) == found.to_dict()
+    assert rtraim(*arguments).stdout == f"{found}\n"
+    assert found.availability == found.to_dict()["availability"] and heard == list(found.warnings) != []
+
+    shares = []
+    world = coverage(grid_deg=45, step="3h", on_progress=shares.append)
+    assert json.loads(rtraim("coverage", *SMALL, "--jobs", 1).stdout) == world.to_dict()
+    assert world.percent == world.to_dict()["coverage_percent"] and sum(shares) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ({}, "either --place"),
+        ({"place": (91, 0)}, "place"),
+        ({"place": (0, 0), "duration": 0}, "duration"),
+        ({"place": (0, 0), "step": math.nan}, "step"),
+        ({"place": (0, 0), "start": "soon"}, "start"),
+        ({"place": (0, 0), "config": "airborne"}, "rtraim.Config"),
+        ({"place": (0, 0), "without": "G77"}, "G77"),
+    ],
+)
+def test_bad_arguments_of_a_prediction(arguments, named):
+    with pytest.raises(ConfigError, match=named):
+        predict(**arguments)
+
+
+def test_a_plot_names_its_place_day_and_settings():
+    config = Config(environment="airborne", hal_m=45)
+    figure = predict((-33.9, -70.6), config, start="2026-03-02T06:00Z", step="1h").figure()
+    figure.draw_without_rendering()
+    assert "33.900° S, 70.600° W" in figure.get_suptitle()
+    assert "hal_m=45" in figure.get_supxlabel() and "24 nominal GPS" in " ".join(figure.get_supxlabel().split())
+    assert "2026-03-02 06:00" in figure.axes[-1].get_xlabel() and not figure.axes[-1].xaxis.get_offset_text().get_text()
+
+
+def test_a_map_reaches_both_poles():
+    corners_deg = coverage(grid_deg=45, duration=60).figure().axes[0].collections[0].get_coordinates()
+    assert corners_deg[0, 0].tolist() == [-180, -90] and corners_deg[-1, -1].tolist() == [180, 90]

@@ -39,6 +39,10 @@ def members(kind):
     return [name for name, value in vars(kind).items() if callable(value) and not name.startswith("_")]
 
 
+def attributes(value):
+    return [name for name in dir(value) if not name.startswith("_")]
+
+
 def python_names():
     return {
         "exports": rtraim.__all__,
@@ -49,6 +53,10 @@ def python_names():
         "load_support_data": parameters(rtraim.load_support_data),
         "Config": names(rtraim.Config),
         "Levels": names(rtraim.Levels),
+        "predict": parameters(rtraim.predict),
+        "coverage": parameters(rtraim.coverage),
+        "prediction_result": attributes(rtraim.predict((0, 0), duration=60)),
+        "coverage_result": attributes(rtraim.coverage(grid_deg=90, duration=60)),
     }
 
 
