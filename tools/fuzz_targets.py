@@ -18,6 +18,7 @@ from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.outputs.formats.tabular import csv_line, json_line
 from rtraim.protocols.rinex.navigation import read_navigation
 from rtraim.protocols.rinex.observations import read_observations
+from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
 from rtraim.protocols.ubx.sfrbx import decode_sfrbx
 from rtraim.simulation.encoding import inav_words, sfrbx_frame
@@ -82,13 +83,18 @@ def ubx_stream(data: bytes) -> None:
     assert framer.feed(data[: len(data) // 3]) + framer.feed(data[len(data) // 3 :]) == whole
     monitor = Pipeline(_CONFIG)
     kinds = (0x0103, 0x0A09, 0x0A38, 0x2709, RXM_SFRBX, RXM_RAWX)
-    check_reports(monitor, monitor.feed(data + b"".join(encode_frame(kind, data[:8000]) for kind in kinds)))
+    check_reports(
+        monitor, monitor.reports(Stream().feed(data + b"".join(encode_frame(kind, data[:8000]) for kind in kinds)))
+    )
 
 
 def measurements(data: bytes) -> None:
     """Good navigation data, and RAWX frames with good checksums and wild contents."""
     monitor, (pages, epochs) = Pipeline(_CONFIG), _good_frames(SignalSet.L1_L2)
-    check_reports(monitor, monitor.feed(b"".join(encode_frame(*frame) for frame in pages + _edited(epochs, data))))
+    check_reports(
+        monitor,
+        monitor.reports(Stream().feed(b"".join(encode_frame(*frame) for frame in pages + _edited(epochs, data)))),
+    )
 
 
 def navigation_messages(data: bytes) -> None:
@@ -96,7 +102,9 @@ def navigation_messages(data: bytes) -> None:
     monitor, (pages, epochs) = (Pipeline(_CONFIG), _good_frames(SignalSet.L1_L5 if len(data) % 2 else SignalSet.L1_L2))
     edited = zip(_edited(pages, data), pages, strict=True)
     stream = [encode_frame(*old) if new is old else _with_good_checks(new) for new, old in edited]
-    check_reports(monitor, monitor.feed(b"".join(stream + [encode_frame(*frame) for frame in epochs])))
+    check_reports(
+        monitor, monitor.reports(Stream().feed(b"".join(stream + [encode_frame(*frame) for frame in epochs])))
+    )
 
 
 def rinex(data: bytes) -> None:
@@ -106,7 +114,7 @@ def rinex(data: bytes) -> None:
         monitor.navigation.add_records(read_navigation("fuzz", decode_lines("fuzz", iter([navigation]))))
     with contextlib.suppress(InputError):
         epochs = read_observations("fuzz", decode_lines("fuzz", iter([observations])))
-        check_reports(monitor, map(monitor.process, epochs))
+        check_reports(monitor, monitor.reports(epochs))
 
 
 def almanacs(data: bytes) -> None:

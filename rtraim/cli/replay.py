@@ -4,7 +4,7 @@ import math
 import signal
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -63,7 +63,7 @@ def replay(
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
     progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
     outputs = Outputs(output, monitor, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
-    status = _play(monitor, paced, outputs, to_the_end=fail_on_alert)
+    status = _play(monitor, paced, outputs, fail_on_alert, recordings.flaws.lines)
     warn_of_idle_faults(to_inject, felt)
     raise typer.Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
 
@@ -90,7 +90,13 @@ def demo(
     raise typer.Exit(_play(monitor, paced, outputs))
 
 
-def _play(monitor: Pipeline, events: Iterable[Event], outputs: Outputs, to_the_end: bool = False) -> int:
+def _play(
+    monitor: Pipeline,
+    events: Iterable[Event],
+    outputs: Outputs,
+    to_the_end: bool = False,
+    flaws: Callable[[], list[str]] = list,
+) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     status, problems = 0, []
     with outputs:
@@ -106,7 +112,7 @@ def _play(monitor: Pipeline, events: Iterable[Event], outputs: Outputs, to_the_e
             if not outputs.tally.statuses:
                 raise
             status, problems = BAD_USAGE, [f"stopped early: {error}"]
-    outcome = outputs.sum_up(*problems)
+    outcome = outputs.sum_up(*flaws(), *problems)
     return status or outcome
 
 

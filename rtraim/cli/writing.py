@@ -134,6 +134,6 @@ def _is_recording(name: str | Path) -> bool:
     try:
         with InputFile(name) as file:
             chunks = file.chunks()
-            return is_rinex(file.head_text) or bool(Framer().feed(next(chunks) + next(chunks, b"")))
+            return is_rinex(file.head_text) or bool(Framer().feed(next(chunks, b"") + next(chunks, b"")))
     except InputError:
         return False

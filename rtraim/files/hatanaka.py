@@ -1,44 +1,72 @@
-"""Expands Hatanaka-compressed RINEX as a stream, through the crx2rnx that the hatanaka package ships.
+"""Expands Hatanaka-compressed RINEX (versions 1 and 3) as a stream, through the crx2rnx of the hatanaka package.
 
 The package's own functions hold the whole file in memory, which is a gigabyte for a day at 1 Hz.
 """
 
-import contextlib
-import subprocess
+import re
 import sys
-import tempfile
-import threading
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from importlib.util import find_spec
 from pathlib import Path
-from typing import IO
 
 from rtraim.errors import InputError
-from rtraim.files.opening import CHUNK_BYTES, InputFile, decode_lines
+from rtraim.files.filters import Filter
+from rtraim.files.opening import InputFile, decode_lines
+from rtraim.files.unpacking import CHUNK_BYTES
+from rtraim.protocols.flaws import Flaws
+
+_FIRST_LABEL = "CRINEX VERS"
+_WARNED = 2  # an exit status of crx2rnx
+_MAX_CAUSE_CHARS = 160
 
 
-def expanded_lines(file: InputFile) -> Iterator[str]:
-    failures: list[InputError] = []
-    with (
-        tempfile.TemporaryFile() as complaints,
-        subprocess.Popen([_program(), "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints) as child,
-    ):
-        output = child.stdout
-        assert output is not None
-        feeder = threading.Thread(target=_feed, args=(file, child.stdin, failures), daemon=True)
-        feeder.start()
+class _Parts:
+    """The files that were joined into one. crx2rnx takes only one header, so each needs a run of its own."""
+
+    def __init__(self, file: InputFile) -> None:
+        self._lines = enumerate(file.lines(), 1)
+        self.next_start = next((pair for pair in self._lines if pair[1].strip()), None)
+
+    def chunks(self, first_line: str) -> Iterator[bytes]:
+        lines, size, self.next_start = [first_line], 0, None
         try:
-            yield from decode_lines(file.name, iter(lambda: output.read(CHUNK_BYTES), b""))
-            failed = child.wait() == 1  # 2 is a warning
-        finally:
-            child.kill()
-            feeder.join()
-        if failures:
-            raise failures[0]
-        if failed:
-            complaints.seek(0)
-            cause = " ".join(complaints.read(200).decode(errors="replace").split())
-            raise InputError(f"{file.name} cannot be expanded to its end ({cause}); fetch or copy it again")
+            for number, line in self._lines:
+                if _FIRST_LABEL in line:
+                    self.next_start = number, line[max(0, line.index(_FIRST_LABEL) - 60) :]
+                    break
+                lines.append(line)
+                if (size := size + len(line) + 1) >= CHUNK_BYTES:
+                    yield _encoded(lines)
+                    lines, size = [], 0
+        except InputError:
+            yield _encoded(lines)
+            raise
+        yield _encoded(lines)
+
+
+def expanded_lines(file: InputFile, flaws: Flaws) -> Generator[str, None, None]:
+    """Values are differences from earlier ones, so damage costs all up to the next epoch that starts afresh."""
+    parts = _Parts(file)
+    while parts.next_start:
+        (start, first_line), program = parts.next_start, Filter([str(_program()), "-", "-s"])
+        chunks = parts.chunks(first_line)
+        with closing(program.run(chunks)) as output:
+            yield from decode_lines(file.name, output)
+        if not program.status:
+            continue
+        for _ in chunks:  # to the next part, if there is one
+            pass
+        place = re.search(r"line (\d+)", program.complaints)
+        line = start - 1 + int(place[1]) if place else start
+        cause = " ".join(re.sub(r"[^ -~]", " ", program.complaints).split())[:_MAX_CAUSE_CHARS]
+        if not parts.next_start and (program.status != _WARNED or "not found before EOF" in program.complaints):
+            raise InputError(f"{file.name} cannot be expanded beyond line {line} ({cause}); fetch or copy it again")
+        flaws.add(file.name, line, f"the epochs up to the next one that starts afresh cannot be expanded ({cause})")
+
+
+def _encoded(lines: list[str]) -> bytes:
+    return "\n".join([*lines, ""]).encode("ascii", errors="replace")
 
 
 def _program() -> Path:
@@ -47,12 +75,3 @@ def _program() -> Path:
     if spec is None or spec.origin is None or not (program := Path(spec.origin).parent / "bin" / name).exists():
         raise InputError("crx2rnx is missing; reinstall the hatanaka package, or expand the file first")
     return program
-
-
-def _feed(file: InputFile, pipe: IO[bytes], failures: list[InputError]) -> None:
-    with contextlib.suppress(OSError), pipe:  # the reader may stop first
-        try:
-            for line in file.lines():
-                pipe.write(line.encode("ascii", errors="replace") + b"\n")
-        except InputError as error:
-            failures.append(error)

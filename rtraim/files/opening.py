@@ -1,71 +1,36 @@
 """Opens input as people save it: compressed or not, in any Unicode encoding, with any line ends."""
 
 import codecs
-import gzip
 import io
-import lzma
 import re
 import sys
-import zlib
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from types import TracebackType
-from typing import BinaryIO, Self, cast
+from typing import IO, Self
 
 from rtraim.errors import InputError
+from rtraim.files.unpacking import ZIP_MAGIC, members_of, peek, unpacked
 
 STANDARD_INPUT = "-"
-CHUNK_BYTES = 1 << 16
 MAX_LINE_CHARS = 1 << 20
 MAX_DOCUMENT_CHARS = 16 << 20  # for files that are read whole: configuration, almanacs
 
-_UNSUPPORTED = {b"\x1f\x9d": "uncompress", b"PK\x03\x04": "unzip", b"BZh9": "bunzip2", b"\x28\xb5\x2f\xfd": "unzstd"}
-_MAGIC_BYTES = 6
 _HEAD_BYTES = 1024
 
 
-class _Rewound(io.RawIOBase):
-    """A stream with its first bytes put back. Pipes cannot seek."""
-
-    def __init__(self, head: bytes, rest: io.BufferedIOBase) -> None:
-        self._head, self._rest = head, rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: object) -> int:
-        view = cast(memoryview, buffer)
-        data = self._head[: len(view)] or self._rest.read1(len(view))
-        self._head = self._head[len(data) :]
-        view[: len(data)] = data
-        return len(data)
-
-
 class InputFile:
-    """A file or standard input, decompressed if it is gzip or xz. `head` holds its first bytes."""
+    """A file, standard input or a member of a zip, unpacked. `head` holds its first bytes."""
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, member: str | None = None) -> None:
         self.name = "standard input" if str(path) == STANDARD_INPUT else str(path)
-        try:
-            self._file: BinaryIO = sys.stdin.buffer if str(path) == STANDARD_INPUT else Path(path).open("rb")  # noqa: SIM115
-            magic = self._file.read(_MAGIC_BYTES)
-        except OSError as error:
-            raise InputError(f"cannot read {self.name}: {error.strerror}; check the path") from None
-        self._stream: io.BufferedIOBase = io.BufferedReader(_Rewound(magic, cast(io.BufferedIOBase, self._file)))
-        if magic.startswith(b"\x1f\x8b\x08"):
-            self._stream = gzip.GzipFile(fileobj=self._stream)
-        elif magic == b"\xfd7zXZ\x00":
-            self._stream = lzma.LZMAFile(cast(BinaryIO, self._stream))  # noqa: SIM115
-        self.head = b""
-        try:
-            for start, tool in _UNSUPPORTED.items():
-                if magic.startswith(start):
-                    raise InputError(f"{self.name} is packed in a form that rtraim does not read; run {tool} first")
-            while len(self.head) < _HEAD_BYTES and (more := self._read(_HEAD_BYTES - len(self.head))):
-                self.head += more
-        except InputError:
-            self.close()
-            raise
+        with ExitStack() as resources:
+            self._file = sys.stdin.buffer if str(path) == STANDARD_INPUT else resources.enter_context(_open(path))
+            if member is not None:
+                self.name += f":{member if member.isprintable() else ascii(member)}"
+            self.head, self._chunks = peek(unpacked(self.name, self._file, member, resources), _HEAD_BYTES)
+            self._resources = resources.pop_all()
 
     def __enter__(self) -> Self:
         return self
@@ -74,8 +39,7 @@ class InputFile:
         self.close()
 
     def close(self) -> None:
-        if self._file is not sys.stdin.buffer:
-            self._file.close()
+        self._resources.close()
 
     @property
     def position_bytes(self) -> int:
@@ -92,18 +56,31 @@ class InputFile:
         return bool(re.search(r"[\x00-\x08]|\$G[NP]", self.head_text))
 
     def chunks(self) -> Iterator[bytes]:
-        yield self.head
-        while chunk := self._read(CHUNK_BYTES):
-            yield chunk
+        return self._chunks
 
     def lines(self) -> Iterator[str]:
         return decode_lines(self.name, self.chunks())
 
-    def _read(self, size: int) -> bytes:
-        try:
-            return self._stream.read1(size)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-            raise InputError(f"{self.name} is damaged or cut short ({error}); fetch or copy it again") from None
+
+def is_pipe(path: str | Path) -> bool:
+    """Whether it can be read only once."""
+    return str(path) == STANDARD_INPUT or Path(path).is_fifo() or Path(path).is_char_device()
+
+
+def archive_members(path: str | Path) -> list[str]:
+    """The files in a zip that holds several. Nothing for any other input, which `InputFile` opens as it is."""
+    if is_pipe(path):
+        return []
+    with _open(path) as file:
+        members = members_of(str(path), file) if file.read(len(ZIP_MAGIC)) == ZIP_MAGIC else []
+    return members if len(members) > 1 else []
+
+
+def _open(path: str | Path) -> IO[bytes]:
+    try:
+        return Path(path).open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
 
 
 def decode_lines(name: str, chunks: Iterator[bytes]) -> Iterator[str]:

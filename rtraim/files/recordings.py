@@ -1,22 +1,27 @@
 """Recordings of any kind, told apart by their content, as events for a monitor."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 
-from rtraim.files.opening import STANDARD_INPUT, InputFile
+from rtraim.errors import InputError
+from rtraim.files.opening import InputFile, archive_members, is_pipe
 from rtraim.protocols.events import Event
-from rtraim.protocols.rinex.header import is_hatanaka, is_rinex
+from rtraim.protocols.flaws import Flaws
+from rtraim.protocols.rinex.header import OBSERVATIONS, is_hatanaka, is_rinex, kind_of
 from rtraim.protocols.rinex.observations import read_observations
 from rtraim.protocols.stream import Stream
 
 
 class Recordings:
-    """Files that are read one after the other, as one stream."""
+    """Files that are read one after the other, as one stream. `frequency_numbers` are GLONASS's, if they are known."""
 
-    def __init__(self, paths: Sequence[str | Path]) -> None:
-        self.stream = Stream()
-        self._paths = paths
-        self._sizes = [_checked_size(path) for path in paths]
+    def __init__(self, paths: Sequence[str | Path], frequency_numbers: Mapping[str, int] | None = None) -> None:
+        self.stream, self.flaws = Stream(), Flaws()
+        self.has_rinex = False
+        self._frequency_numbers = frequency_numbers
+        self._inputs = [(path, _checked_members(path, self.flaws)) for path in paths]
+        self._sizes = [0 if is_pipe(path) else Path(path).stat().st_size for path in paths]
         self._finished_bytes = 0
         self._current: InputFile | None = None
         self.total_bytes = sum(self._sizes)
@@ -25,29 +30,48 @@ class Recordings:
     def done_bytes(self) -> int:
         return self._finished_bytes + (self._current.position_bytes if self._current else 0)
 
-    def events(self) -> Iterator[Event]:
-        for path, size in zip(self._paths, self._sizes, strict=True):
-            with InputFile(path) as self._current:
-                yield from self._events_of(self._current)
+    def events(self) -> Generator[Event, None, None]:
+        for (path, members), size in zip(self._inputs, self._sizes, strict=True):
+            for member in members:
+                with InputFile(path, member) as self._current:
+                    yield from self._events_of(self._current)
             self._finished_bytes += size
 
     def _events_of(self, file: InputFile) -> Iterator[Event]:
         if not is_rinex(file.head_text):
             yield from (event for chunk in file.chunks() for event in self.stream.feed(chunk))
             return
+        self.has_rinex = True
         if is_hatanaka(file.head_text):
             from rtraim.files.hatanaka import expanded_lines
 
-            yield from read_observations(file.name, expanded_lines(file))
+            with closing(expanded_lines(file, self.flaws)) as lines:
+                yield from read_observations(f"{file.name} (expanded)", lines, self.flaws, self._frequency_numbers)
         else:
-            yield from read_observations(file.name, file.lines())
+            yield from read_observations(file.name, file.lines(), self.flaws, self._frequency_numbers)
 
 
-def _checked_size(path: str | Path) -> int:
-    """Find out now, not an hour into the run, that a file cannot be read. A pipe can be read only once."""
-    if str(path) == STANDARD_INPUT or Path(path).is_fifo() or Path(path).is_char_device():
-        return 0
-    with InputFile(path) as file:
-        if is_rinex(file.head_text) and not is_hatanaka(file.head_text):
-            next(read_observations(file.name, file.lines()), None)
-    return Path(path).stat().st_size
+def _checked_members(path: str | Path, flaws: Flaws) -> Sequence[str | None]:
+    """The recordings in a zip of several files, or None for the file itself.
+
+    Finds out now, not an hour into the run, that a file cannot be read. A pipe can be read only once.
+    """
+    if is_pipe(path):
+        return [None]
+    if not (members := archive_members(path)):
+        with InputFile(path) as file:
+            if is_rinex(file.head_text) and not is_hatanaka(file.head_text):
+                next(read_observations(file.name, file.lines()), None)
+        return [None]
+    observations, logs = list[str](), list[str]()
+    for member in members:
+        with InputFile(path, member) as file:
+            if is_hatanaka(file.head_text) or kind_of(file.head_text) == OBSERVATIONS:
+                observations.append(member)
+            elif file.is_receiver_log and not is_rinex(file.head_text):
+                logs.append(member)
+    if not (chosen := observations or logs):
+        raise InputError(f"{path} holds {len(members)} files, but no observations or receiver log; check the path")
+    if len(chosen) < len(members):
+        flaws.remark(f"{len(chosen)} of the {len(members)} files in {path} are read as recordings")
+    return chosen

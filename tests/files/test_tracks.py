@@ -55,7 +55,7 @@ def test_files_as_people_save_them(saved, content):
         (CLEAN.replace("-33.5", "n/a"), "line 2.*'n/a' is not in decimal degrees"),
         (CLEAN.replace("lat_deg", "y"), "no header line"),
         (CLEAN.splitlines()[0], "from 1 to"),
-        (b"PK\x03\x04....", "unzip"),
+        (b"\x28\xb5\x2f\xfd....", "unzstd"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
     ],
     ids=range(10),

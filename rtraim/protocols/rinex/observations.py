@@ -1,147 +1,187 @@
-"""A streaming reader of RINEX 3 and 4 observation files."""
+"""A streaming reader of RINEX 2, 3 and 4 observation files."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import NamedTuple
+
+import numpy as np
 
 from rtraim.errors import InputError
-from rtraim.gnss.constellations import WAVELENGTH_M, Signal
-from rtraim.gnss.observations import Epoch, Observation
-from rtraim.gnss.time import WEEK_S, from_calendar
-from rtraim.protocols.rinex.header import NumberedLines, number_in, read_header, satellite_in, split_record
+from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.constellations import (
+    CHANNEL_COUNT,
+    CHANNEL_FREQUENCY_HZ,
+    CHANNEL_STEP_HZ,
+    CONSTELLATIONS,
+    SATELLITE_IDS,
+    SLOTS,
+    SPEED_OF_LIGHT_M_S,
+)
+from rtraim.gnss.observations import Epoch
+from rtraim.gnss.time import WEEK_S
+from rtraim.protocols.flaws import Flaws
+from rtraim.protocols.rinex.epoch_text import EpochCutter, EpochText, joined_epochs
+from rtraim.protocols.rinex.fields import HALF_CYCLE, SLIPPED, read_fields
+from rtraim.protocols.rinex.header import OBSERVATIONS, Numbered, Source
+from rtraim.protocols.rinex.layout import Layout, SystemLayout, layout_of
 from rtraim.ranging.error_model import REFERENCE_CN0_DBHZ
 
-# Band and attribute, in order of preference.
-_CODES: dict[str, dict[Signal, tuple[str, ...]]] = {
-    "G": {
-        Signal.L1CA: ("1C",),
-        Signal.L1P: ("1W", "1P", "1Y"),
-        Signal.L2C: ("2L", "2X", "2S"),
-        Signal.L2P: ("2W", "2P", "2Y", "2D"),
-        Signal.L5Q: ("5Q", "5X"),
-        Signal.L5I: ("5I",),
-    },
-    "E": {Signal.E1: ("1C", "1X", "1B"), Signal.E5A: ("5Q", "5X", "5I"), Signal.E5B: ("7Q", "7X", "7I")},
-}
-_SEMI_CODELESS = (Signal.L1P, Signal.L2P)  # their C/N0 holds a squaring loss that says little of the code
-_FIELD_CHARS, _VALUE_CHARS, _NAME_CHARS = 16, 14, 3
-_POWER_FAILURE, _LAST_EVENT, _SLIP_RECORDS = 1, 5, 6
-_SLIPPED, _HALF_CYCLE = 1, 2  # loss-of-lock bits
+_BATCH_LINES = 1500  # NumPy reads a batch for little more than the price of one epoch
+_LOOK_AHEAD = 2  # epochs
 
 
-class _Columns(NamedTuple):
-    """Where the fields of one signal start on a line."""
-
-    signal: Signal
-    code: int
-    phase: int | None
-    strength: int | None
-
-
-def read_observations(name: str, lines: Iterable[str]) -> Iterator[Epoch]:
-    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
-    records = read_header(name, numbered, "O").records
-    _refuse_unsupported(name, records)
-    types = _observation_types(records, {})
-    columns = _columns(types)
-    for number, line in numbered:
-        try:
-            if not line.startswith(">"):
-                raise ValueError("an epoch must start with '>'")
-            flag, count = int(line[31:32]), int(line[32:35])
-            body = list(islice(numbered, count))
-            if len(body) < count:
-                return  # the recording stopped in the middle of its last epoch
-            if flag <= _POWER_FAILURE:
-                yield _epoch(line, iter(body), columns, flag == _POWER_FAILURE)
-            elif flag <= _LAST_EVENT:
-                records = [split_record(text) for _, text in body]
-                _refuse_unsupported(name, records)
-                columns = _columns(_observation_types(records, types))
-            elif flag != _SLIP_RECORDS:
-                raise ValueError(f"{flag} is not an epoch flag")
-        except InputError:
-            raise
-        except (ValueError, OverflowError) as error:
-            raise InputError(f"{name}, epoch at line {number}: {error}; repair or cut the file there") from None
+def read_observations(
+    name: str, lines: Iterable[str], flaws: Flaws | None = None, frequency_numbers: Mapping[str, int] | None = None
+) -> Iterator[Epoch]:
+    """`frequency_numbers` are GLONASS's, by a navigation file. Without one, a satellite has no phase or Doppler."""
+    source = Source(name, lines, flaws or Flaws())
+    batch, size = list[EpochText](), 0
+    for text in _in_order(_without_repeats(_texts(source), source), source):
+        if batch and (size >= _BATCH_LINES or text.layout is not batch[0].layout):
+            yield from _epochs(batch, source, frequency_numbers or {})
+            batch, size = [], 0
+        batch.append(text)
+        size += 1 + len(text.satellites)
+    if batch:
+        yield from _epochs(batch, source, frequency_numbers or {})
+    if source.failure:
+        raise source.failure
 
 
-def _refuse_unsupported(name: str, records: list[tuple[str, str]]) -> None:
-    for label, contents in records:
-        if label == "TIME OF FIRST OBS" and contents[48:51].strip().upper() not in ("", "GPS", "GAL", "QZS"):
-            raise InputError(f"{name} is in {contents[48:51]} time; write it again in GPS time")
-        if label == "SYS / SCALE FACTOR" and contents[:1] in _CODES and contents[2:6].strip() not in ("", "1"):
-            raise InputError(f"{name} scales its observations (SYS / SCALE FACTOR); write it again without")
+def _texts(source: Source) -> Iterator[EpochText]:
+    layout = None
+    for header in source.headers(OBSERVATIONS):
+        cutter = EpochCutter(source, layout_of(header, layout, source))
+        if not cutter.layout.types:
+            raise InputError(f"the header of {source.name} lists no observation types; write the file again")
+        yield from cutter.epochs()
+        layout = cutter.layout
 
 
-def _observation_types(records: list[tuple[str, str]], types: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Updates `types`: an event in mid-file may declare new ones."""
-    system = ""
-    for label, contents in records:
-        if label == "SYS / # / OBS TYPES":
-            if contents[:1].strip():
-                system = contents[0].upper()
-                types[system] = []
-            types.setdefault(system, []).extend(contents[6:].upper().split())
-    return types
+def _without_repeats(texts: Iterator[EpochText], source: Source) -> Iterator[EpochText]:
+    held = next(texts, None)
+    if held is None:
+        return
+    for text in texts:
+        if text.time_s == held.time_s and (both := joined_epochs(held, text)):
+            source.flaw(text.line, "the epoch has the time of the one before, and is merged with it")
+            held = both
+        else:
+            yield held
+            held = text
+    yield held
 
 
-def _columns(types: dict[str, list[str]]) -> dict[str, list[_Columns]]:
-    columns: dict[str, list[_Columns]] = {}
-    for system, signals in _CODES.items():
-        starts = {kind: _NAME_CHARS + _FIELD_CHARS * index for index, kind in enumerate(types.get(system, []))}
-        columns[system] = [
-            _Columns(
-                signal,
-                starts[f"C{code}"],
-                starts.get(f"L{code}", starts.get("L1C") if signal is Signal.L1P else None),
-                starts.get("S1C" if signal in _SEMI_CODELESS else f"S{code}"),
+def _in_order(texts: Iterator[EpochText], source: Source) -> Iterator[EpochText]:
+    """Leaves out a lone epoch whose time is damaged. One dated next year would put all that follow in the past.
+
+    A lasting step, in either direction, is passed on: that is the monitor's to judge.
+    """
+    window, last_s = deque(islice(texts, _LOOK_AHEAD + 1)), -math.inf
+    while window:
+        text = window.popleft()
+        later_s = [later.time_s for later in window]
+        window.extend(islice(texts, 1))
+        if later_s and _is_misplaced(last_s, text.time_s, later_s[0], later_s[-1]):
+            source.flaw(text.line, "the epoch's time does not lie between its neighbours'; it is left out")
+        else:
+            last_s = text.time_s
+            yield text
+
+
+def _is_misplaced(last_s: float, time_s: float, next_s: float, after_next_s: float) -> bool:
+    if next_s <= last_s or last_s < time_s < next_s:
+        return False
+    if time_s <= last_s or time_s > after_next_s > next_s:
+        return True
+    # This epoch or the next is wrong. If it is this one, it has left a hole.
+    return next_s - last_s > 1.5 * (after_next_s - next_s) > 0 and (math.isfinite(last_s) or time_s == next_s)
+
+
+def _epochs(batch: list[EpochText], source: Source, from_navigation: Mapping[str, int]) -> Iterator[Epoch]:
+    layout = batch[0].layout
+    groups: dict[str, tuple[list[int], list[Numbered]]] = {letter: ([], []) for letter in CONSTELLATIONS}
+    for index, text in enumerate(batch):
+        for satellite, numbered in text.satellites.items():
+            starts, lines = groups[satellite[0]]
+            starts.append(index * CHANNEL_COUNT + SATELLITE_IDS[satellite] * SLOTS)
+            lines.append(numbered)
+
+    parts = [(np.empty(0, np.intp), np.empty((6, 0)))]
+    for letter, (starts, lines) in groups.items():
+        if lines and layout.systems[letter].signals:
+            parts.append(_signals(np.array(starts), lines, layout.systems[letter], source))
+        elif lines:
+            source.flaws.remark(
+                f"the header of {source.name} lists no code that rtraim uses for {CONSTELLATIONS[letter].name}, "
+                "whose satellites are left out"
             )
-            for signal, codes in signals.items()
-            for code in codes
-            if f"C{code}" in starts
-        ]
-    return columns
+    places = np.concatenate([part[0] for part in parts])  # an epoch's number and a channel in one
+    order = np.argsort(places)
+    order = order[np.isfinite(CHANNEL_FREQUENCY_HZ[places[order] % CHANNEL_COUNT])]  # the satellite sends it
+    epochs, channels = np.divmod(places[order], CHANNEL_COUNT)
+    code_m, cycles, doppler_hz, cn0_dbhz, lock_s, tracking = np.hstack([part[1] for part in parts]).take(order, axis=1)
+    wavelength_m = _wavelengths_m(layout, from_navigation, source)[channels]
+    if (np.isnan(wavelength_m) & np.isfinite(cycles)).any():
+        source.flaws.remark(
+            f"some GLONASS satellites in {source.name} have no frequency number, so their code is not smoothed; "
+            "a GLONASS navigation file, or GLONASS SLOT / FRQ # in the header, gives it"
+        )
+    lock_s[np.array([text.power_failure for text in batch])[epochs]] = 0
+    columns = code_m, cycles * wavelength_m, cn0_dbhz, 0 * code_m, lock_s, tracking, -doppler_hz * wavelength_m
+
+    bounds = np.searchsorted(epochs, np.arange(len(batch) + 1)).tolist()
+    for text, start, end in zip(batch, bounds, bounds[1:], strict=False):
+        week, whole_s = divmod(text.minute_s + int(text.second), WEEK_S)
+        leap_s = layout.scale.stated_leap_s(text.time_s)
+        if leap_s is None and layout.scale.leap_s:
+            source.flaws.remark(f"the LEAP SECONDS of {source.name} do not fit its date, and are not used")
+        code, phase, cn0, sigma, lock, half, rate = (column[start:end] for column in columns)
+        yield Epoch(
+            week, whole_s + text.second % 1, channels[start:end], code, phase, cn0, sigma, lock, half, rate, leap_s
+        )
 
 
-def _epoch(line: str, body: NumberedLines, columns: dict[str, list[_Columns]], power_failure: bool) -> Epoch:
-    year, month, day, hour, minute = (int(text) for text in line[1:18].split())
-    week, tow_s = divmod(from_calendar(year, month, day, hour, minute, 0), WEEK_S)
-    observations: dict[str, dict[Signal, Observation]] = {}
-    for _, text in body:
-        if text.startswith(">"):
-            raise ValueError("it has fewer satellites than it declares")
-        if satellite := satellite_in(text):
-            signals = observations[satellite] = {}
-            for where in columns[satellite[0]]:
-                if where.signal not in signals and (found := _observation(text, where, power_failure)):
-                    signals[where.signal] = found
-    return Epoch.of(int(week), tow_s + float(line[18:29]), observations)
+def _signals(starts: Ints, lines: list[Numbered], system: SystemLayout, source: Source) -> tuple[Ints, Floats]:
+    """For each signal that has a code: its place, and its code, cycles, Doppler, C/N0, lock and way of tracking."""
+    table = np.array(system.signals, np.intp)
+    wanted = sorted(set(table[:, 1:5].ravel().tolist()) - {-1})
+    fields = read_fields(lines, wanted, source)
+    values = fields.values / np.take(system.divisors, wanted)
+    values = np.column_stack((values, np.full(len(lines), np.nan)))  # for fields that the file lacks
+    loss_of_lock = np.column_stack((fields.loss_of_lock, np.zeros(len(lines), np.intp)))
+    code, phase, doppler, strength = np.where(table[:, 1:5] < 0, -1, np.searchsorted(wanted, table[:, 1:5])).T
+    slots, semi_codeless = table[:, 0], table[:, 5]
+
+    present = np.isfinite(values[:, code])
+    for index in range(1, len(slots)):  # the best way of tracking hides the others
+        present[:, index] &= ~present[:, :index][:, slots[:index] == slots[index]].any(axis=1)
+    row, way = np.nonzero(present)
+
+    flags, cn0_dbhz = loss_of_lock[row, phase[way]], values[row, strength[way]]
+    indicator = np.where(semi_codeless[way], 0, fields.strength[row, code[way]])
+    rough_dbhz = np.where(indicator, 6.0 * indicator + 3, REFERENCE_CN0_DBHZ)
+    return starts[row] + slots[way], np.array(
+        (
+            values[row, code[way]],
+            np.where(flags & HALF_CYCLE, np.nan, values[row, phase[way]]),
+            values[row, doppler[way]],
+            np.where((cn0_dbhz > 0) & (cn0_dbhz < 100), cn0_dbhz, rough_dbhz),
+            np.where(flags & SLIPPED, 0, np.inf),
+            way - np.searchsorted(slots, slots)[way],  # another way of tracking has another phase
+        )
+    )
 
 
-def _observation(line: str, where: _Columns, power_failure: bool) -> Observation | None:
-    code_m = _value(line, where.code)
-    if math.isnan(code_m):
-        return None
-    loss_of_lock = _digit(line, where.phase, 0)
-    usable_phase = not loss_of_lock & _HALF_CYCLE
-    phase_m = _value(line, where.phase) * WAVELENGTH_M[where.signal] if usable_phase else math.nan
-    cn0_dbhz = _value(line, where.strength)
-    if not 0 < cn0_dbhz < 100:
-        indicator = 0 if where.signal in _SEMI_CODELESS else _digit(line, where.code, 1)  # in steps of 6 dB
-        cn0_dbhz = 6 * indicator + 3 if indicator else REFERENCE_CN0_DBHZ
-    lock_s = 0.0 if power_failure or loss_of_lock & _SLIPPED else math.inf
-    return Observation(code_m, phase_m, cn0_dbhz, 0.0, lock_s, 0)
-
-
-def _value(line: str, start: int | None) -> float:
-    """NaN if it is missing, which RINEX writes as blanks or as zero, or if the line ends inside it."""
-    if start is None or len(line) < start + _VALUE_CHARS:
-        return math.nan
-    return number_in(line[start : start + _VALUE_CHARS]) or math.nan
-
-
-def _digit(line: str, start: int | None, index: int) -> int:
-    text = "" if start is None else line[start + _VALUE_CHARS + index :][:1]
-    return int(text) if text.strip() else 0
+def _wavelengths_m(layout: Layout, from_navigation: Mapping[str, int], source: Source) -> Floats:
+    """By channel. A wrong frequency number would make the smoothed code drift, so one in doubt is not used."""
+    numbers = np.full(len(SATELLITE_IDS), np.nan)
+    for satellite, number in {**from_navigation, **layout.frequency_numbers}.items():
+        if from_navigation.get(satellite, number) == number:
+            numbers[SATELLITE_IDS[satellite]] = number
+        else:
+            source.flaws.remark(f"{source.name} and the navigation data disagree on GLONASS frequency numbers")
+    offsets_hz = np.where(CHANNEL_STEP_HZ > 0, CHANNEL_STEP_HZ * numbers.repeat(SLOTS), 0)
+    wavelengths_m: Floats = SPEED_OF_LIGHT_M_S / (CHANNEL_FREQUENCY_HZ + offsets_hz)
+    return wavelengths_m

@@ -64,7 +64,7 @@ def test_events_slips_blanks_and_a_cut_ending():
     lines[second + 1] = lines[second + 1][:33] + "1" + lines[second + 1][34:]  # loss of lock on L1
     lines[second + 2] = lines[second + 2][:51]  # no second band
     lines[second:second] = [f">{'4  1':>34}", f"{'a remark':60}COMMENT"]
-    first, middle = epochs_in("\n".join(lines[:-1]))
+    first, middle, _ = epochs_in("\n".join(lines[:-1]))
     slipped, single = list(middle.observations.values())[:2]
     assert (slipped[Signal.L1CA].lock_s, slipped[Signal.L2C].lock_s, list(single)) == (0, math.inf, [Signal.L1CA])
     assert middle.tow_s - first.tow_s == 1
@@ -73,12 +73,10 @@ def test_events_slips_blanks_and_a_cut_ending():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (rinex_observations(version="2.11"), "RINEX 2.11; rtraim reads RINEX 3 and 4"),
         (rinex_navigation(), "pass it with --nav"),
         (OBSERVATIONS[:150], "no END OF HEADER"),
-        (OBSERVATIONS.replace("> 2026 03", "> 2026 13"), "epoch at line 5"),
     ],
-    ids=["version 2", "navigation", "cut", "month"],
+    ids=["navigation", "cut"],
 )
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
