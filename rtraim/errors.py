@@ -1,6 +1,8 @@
 """What can be wrong with a caller's input, and the checks that find it. Each message names the cause and the cure."""
 
 import math
+import shlex
+import sys
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -12,6 +14,12 @@ class ConfigError(ValueError):
 
 class InputError(ValueError):
     """A data file cannot be read."""
+
+
+def missing_package(wanted: str, requirement: str) -> str:
+    """Names the package and not our extra: that takes a clone or its address, which the user may not have."""
+    command = shlex.join([sys.executable or "python", "-m", "pip", "install", requirement])
+    return f"{wanted} need {requirement}, which is not installed; run {command}"
 
 
 def require_range(key: str, value: float, low: float, high: float) -> None:

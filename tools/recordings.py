@@ -11,8 +11,8 @@ from rtraim.gnss.frames import Geodetic, to_geodetic
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
 from rtraim.monitor.settings import Config
-from rtraim.review.run import Run, collect_run
 from rtraim.simulation.faults import Fault, inject
+from tools.columns import Columns
 
 _ESBC_MARKER = to_geodetic((3582105.2910, 532589.7313, 5232754.8054))
 
@@ -35,8 +35,8 @@ class Recording:
         epochs = inject(Recordings([folder / self.file]).events(), faults)
         return (report for report in monitor.reports(epochs) if report.used or report.unused)
 
-    def run(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Run:
-        return collect_run((self.file, report.to_dict()) for report in self.reports(folder, config, faults))
+    def run(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Columns:
+        return Columns(report.to_dict() for report in self.reports(folder, config, faults))
 
 
 RECORDINGS = {

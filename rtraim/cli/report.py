@@ -1,48 +1,93 @@
 """`rtraim report`."""
 
-from functools import partial
+import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-import numpy as np
 import typer
 
-from rtraim.cli.options import OutputFile, option, parsed
+from rtraim.cli.options import (
+    MethodOptions,
+    MonitorOptions,
+    NavigationFiles,
+    OutputFile,
+    SkyOptions,
+    make_config,
+    settings_files,
+)
+from rtraim.cli.truth import TRUTH, HorizontalTruth, read_truth
 from rtraim.cli.writing import check_outputs, tell, write_whole
-from rtraim.errors import InputError
-from rtraim.files.json_lines import read_objects
+from rtraim.errors import ConfigError, InputError
+from rtraim.files.json_lines import holds_objects, read_objects
+from rtraim.files.navigation import load_navigation
 from rtraim.files.opening import InputFile
-from rtraim.files.values import parse_place
+from rtraim.files.recordings import Recordings
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.settings import Config
+
+_Reports = Iterator[tuple[str, dict[str, Any] | InputError]]
 
 
 def report(
-    results: Annotated[str, typer.Argument(help="What --jsonl wrote.", metavar="RESULTS.jsonl")],
+    files: Annotated[list[str], typer.Argument(help="Recordings, or what --jsonl wrote.", metavar="FILE")],
     output: OutputFile,
-    truth: Annotated[
-        str | None,
-        option("The true position: a point, a CSV file, or a UBX log with RTK fixes.", metavar="LAT,LON,HEIGHT|FILE"),
-    ] = None,
+    methods: MethodOptions,
+    sky: SkyOptions,
+    monitoring: MonitorOptions,
+    truth: Annotated[str | None, TRUTH] = None,
+    horizontal_truth: HorizontalTruth = False,
+    nav: NavigationFiles = None,
 ) -> None:
-    """Make an HTML page of a run, with plots."""
-    from rtraim.files.tracks import load_truth
-    from rtraim.review.page import run_page
+    """Make an HTML page of a run: how much was safe, why, and what to try."""
+    from rtraim.review.answer import headline
+    from rtraim.review.page import NO_CHARTS, chart_library, run_page
     from rtraim.review.run import collect_run
 
-    check_outputs([output], [results, truth])
-    is_point = truth and not Path(truth).exists() and any(mark in truth for mark in ",; ")
-    reference = None
-    if truth:
-        reference = parsed("--truth", partial(parse_place, needs_height=True), truth) if is_point else load_truth(truth)
-    with InputFile(results) as file:
-        run = collect_run(read_objects(file))
-    errors_m = None if reference is None else run.errors_m(reference)
-    if errors_m is not None and np.isnan(errors_m).all() and np.isfinite(run.columns["lat_deg"]).any():
-        raise InputError(f"{truth} has no position at the time of any in {results}; is it from the same run?")
-    page = run_page(Path(results).name, run, errors_m)
+    check_outputs([output], [*files, truth, *(nav or ()), *settings_files(methods, sky)])
+    config, remarks = make_config(methods, sky, monitoring), list[str]()
+    reference = read_truth(truth, horizontal_truth) if truth else None
+    if len(kinds := {holds_objects(name) for name in files}) > 1:
+        raise ConfigError("some of the files are recordings and some are results; give one kind")
+    if kinds == {True} and (nav or config != Config()):
+        idle = "the monitor's settings change nothing in results that are already made"
+        if not methods.config:  # one file may serve every command
+            raise ConfigError(f"{idle}; leave them out, or give the recording")
+        tell(f"rtraim: {idle}")
+    reports = _read(files) if kinds == {True} else _replayed(files, nav or (), config)
+    run = collect_run(_until_damage(reports, remarks), reference)
+    if reference and run.positions and not run.compared:
+        raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")
+
+    title, library = Path(files[0]).name + f" and {len(files) - 1} more" * (len(files) > 1), chart_library()
+    page = run_page(title, run, library, [*remarks, *(reference.notes if reference else ())])
     write_whole(output, page.encode(errors="replace"))
     if run.bad_lines:
-        tell(f"rtraim: passed over {run.bad_lines} lines of {results} that are not reports")
-    if errors_m is not None:
-        worst = run.error_ratios(errors_m).max(axis=1)
-        tell(f"rtraim: {(worst > 1).sum()} misleading of {len(worst)} safe epochs with a truth")
-    tell(f"rtraim: wrote {output}")
+        remarks.append(f"passed over {run.bad_lines} lines of {title} that are not reports")
+    if reference:
+        remarks.append(f"{run.misleading} misleading of {run.safe_compared} safe epochs with a truth")
+    if not library:
+        remarks.append(NO_CHARTS)
+    tell("\n".join(f"rtraim: {line}" for line in (*remarks, f"wrote {output}. {headline(run)}")))
+
+
+def _read(files: Sequence[str]) -> _Reports:
+    for name in files:
+        with InputFile(name) as file:
+            yield from read_objects(file)
+
+
+def _replayed(files: Sequence[str], nav: Sequence[Path], config: Config) -> _Reports:
+    monitor = Pipeline(config, clock=time.perf_counter)
+    monitor.navigation.add_records(record for path in nav for record in load_navigation(path))
+    for made in monitor.reports(Recordings(files).events()):
+        yield files[0], made.to_dict()
+
+
+def _until_damage(reports: _Reports, remarks: list[str]) -> _Reports:
+    """A file that is cut short, as an archive may be, still gives a page of what came before."""
+    yield next(reports, None) or ("", InputError("there are no reports in the file; make it with --jsonl"))
+    try:
+        yield from reports
+    except InputError as error:
+        remarks.append(f"stopped early: {error}")

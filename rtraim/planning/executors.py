@@ -7,7 +7,7 @@ import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
-from rtraim.errors import ConfigError, require_count
+from rtraim.errors import ConfigError, missing_package, require_count
 
 MAX_JOBS = 1024
 _CONNECT_S = 10
@@ -36,7 +36,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise ConfigError('--scheduler needs Dask; in the rtraim folder, run pip install ".[cluster]"') from None
+        raise ConfigError(missing_package("runs with --scheduler", "dask[distributed]")) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 from numpy.typing import NDArray
 
-from rtraim.errors import ConfigError
+from rtraim.errors import ConfigError, missing_package
 from rtraim.gnss.almanac import Floats
 from rtraim.gnss.time import leap_seconds
 
@@ -16,7 +16,7 @@ try:
     from matplotlib.figure import Figure, SubFigure
     from matplotlib.ticker import MaxNLocator
 except ImportError:
-    raise ConfigError('plots need matplotlib; in the rtraim folder, run pip install ".[plot]"') from None
+    raise ConfigError(missing_package("plots", "matplotlib")) from None
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, RED, GREEN, GREY = "#0072b2", "#e69f00", "#d55e00", "#009e73", "#555555"

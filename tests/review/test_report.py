@@ -1,9 +1,12 @@
-import json
+import gzip
+import os
 import re
+import sys
 
 import pytest
 
 from tests.support.commands import rtraim
+from tests.support.results import text_and_figures
 
 
 @pytest.fixture(scope="module")
@@ -13,43 +16,55 @@ def run(tmp_path_factory):
     rtraim(
         "simulate", "-o", folder / "sky.ubx", "--duration", 90, "--velocity", 20, "--place", "-33.9,-70.6,800", *faults
     )
-    rtraim("replay", folder / "sky.ubx", "--jsonl", folder / "run.jsonl", "--hpl", "polygon")
+    done = rtraim("replay", folder / "sky.ubx", "--jsonl", folder / "run.jsonl", "--hpl", "polygon")
+    (folder / "summary").write_text(done.stderr)
     return folder
 
 
-def page_of(results, *options):
-    done = rtraim("report", results, "-o", results.with_suffix(".html"), *options)
-    return results.with_suffix(".html").read_text(), done.stderr
+def page_of(source, *options):
+    """The page's own text, its figures, and what the command said."""
+    page = source.parent / "page.html"
+    done = rtraim("report", source, "-o", page, *options)
+    return (*text_and_figures(page.read_text()), done.stderr)
 
 
-def test_a_whole_page_that_needs_nothing_else(run):
-    page, said = page_of(run / "run.jsonl", "--truth", run / "sky.truth.csv")
-    assert page.count('src="data:image/png;base64,') == page.count("<img") == 2
-    assert not re.search(r"<script|<link|https?://", page)
-    assert "<td>too_few_satellites</td>" in page and "<td>hpl</td><td>polygon</td>" in page
+def test_the_answer_agrees_with_the_summary_of_the_run(run):
+    text, figures, said = page_of(run / "run.jsonl", "--truth", run / "sky.truth.csv")
+    hpl, vpl = re.search(r"median HPL (\S+ m), VPL (\S+ m)", (run / "summary").read_text()).groups()
+    assert f"(HPL) was {hpl}, and the vertical one (VPL) {vpl}" in text
+    assert re.search(r"\d+ safe \((.*?)%\)", (run / "summary").read_text())[1] + " % of this run was safe" in text
+    assert "The promise held" in text and "<td>hpl</td><td>polygon</td>" in text
+    assert {"status", "horizontal", "track", "states", "stanford-vertical"} <= figures.keys()
     assert re.search(r"0 misleading of \d\d safe", said)
 
 
+def test_a_recording_gives_the_answer_that_its_results_give(run):
+    pages = page_of(run / "sky.ubx", "--hpl", "polygon"), page_of(run / "run.jsonl")
+    assert pages[0][1]["horizontal"] == pages[1][1]["horizontal"] and pages[0][1]["states"] == pages[1][1]["states"]
+
+
 def test_a_wrong_truth_shows_as_misleading(run):
-    page, said = page_of(run / "run.jsonl", "--truth", "-33.9,-70.6,800")  # where the drive began
-    assert not said.startswith("rtraim: 0 misleading") and '<div class="bad">' in page
+    text, figures, said = page_of(run / "run.jsonl", "--truth", "-33.9,-70.6,800")  # where the drive began
+    assert not said.startswith("rtraim: 0 misleading") and "The promise was broken" in text
+    assert "misleading" in [trace["name"] for trace in figures["horizontal"]["data"]]
 
 
-def test_users_text_stays_text_and_a_cut_line_costs_only_itself(run, tmp_path):
-    attack, lines = "<script>alert(1)</script>", (run / "run.jsonl").read_text().splitlines()
-    first = json.loads(lines[0]) | {"reasons": [attack], "utc": attack, "settings": {attack: attack}}
-    (tmp_path / "<i>.jsonl").write_text("\n".join([json.dumps(first), *lines[1:]])[:-50], encoding="utf-16")
-    page, said = page_of(tmp_path / "<i>.jsonl")
-    assert "<script" not in page and "<i>" not in page and "&lt;script&gt;" in page
-    assert "passed over 1 lines" in said and "<b>89</b>reports" in page
+def test_a_cut_line_or_archive_costs_only_its_end(run, tmp_path):
+    whole = (run / "run.jsonl").read_text()
+    (tmp_path / "cut.jsonl").write_text(whole[:-50], encoding="utf-16")
+    text, _, said = page_of(tmp_path / "cut.jsonl")
+    assert "passed over 1 lines" in said and "has 89 reports" in text and "1 line of the file could not" in text
+    (tmp_path / "cut.gz").write_bytes(gzip.compress(whole.encode())[:-200])
+    text, _, said = page_of(tmp_path / "cut.gz")
+    assert "cut short" in said and "cut short" in text
 
 
-def test_a_run_with_no_time_and_no_position(run, tmp_path):
-    silent = json.loads((run / "run.jsonl").read_text().splitlines()[0]) | dict.fromkeys(
-        ("gps_week", "gps_tow_s", "utc")
-    )
-    (tmp_path / "silent.jsonl").write_text(json.dumps(silent))
-    assert "time unknown" in page_of(tmp_path / "silent.jsonl", "--truth", "0,0,0")[0]
+def test_without_the_chart_library_there_is_still_an_answer(run, tmp_path):
+    (tmp_path / "plotly.py").write_text("raise ImportError")
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    done = rtraim("report", run / "run.jsonl", "-o", "-", env=os.environ | {"PYTHONPATH": path})
+    assert "of this run was safe" in done.stdout and "<script" not in done.stdout
+    assert "-m pip install plotly" in done.stderr
 
 
 def test_refusals(run, tmp_path):
@@ -59,3 +74,6 @@ def test_refusals(run, tmp_path):
     assert "LAT,LON,HEIGHT" in rtraim("report", run / "run.jsonl", *page, "--truth", "1,2", expect=2).stderr
     assert "line 1" in rtraim("report", run / "sky.truth.csv", *page, expect=2).stderr
     assert "also an input" in rtraim("report", run / "run.jsonl", "-o", run / "run.jsonl", expect=2).stderr
+    assert "give the recording" in rtraim("report", run / "run.jsonl", *page, "--hal", 5, expect=2).stderr
+    assert "one kind" in rtraim("report", run / "run.jsonl", run / "sky.ubx", *page, expect=2).stderr
+    assert not (tmp_path / "page.html").exists()

@@ -6,8 +6,8 @@ from rtraim.files.json_lines import read_objects
 from rtraim.files.opening import InputFile
 from rtraim.files.tracks import load_truth
 from rtraim.monitor.report import Status
-from rtraim.review.run import collect_run
 from tools.benchmark.processes import RTRAIM, run, wall_time_s, watch
+from tools.columns import Columns
 
 
 def soak(folder: Path) -> None:
@@ -19,7 +19,7 @@ def soak(folder: Path) -> None:
         memory_mb = watch([*RTRAIM, "replay", log, "--jsonl", results, "--nmea", folder / "soak.nmea"]).resident_mb
         page_s = wall_time_s([*RTRAIM, "report", results, "--truth", truth, "-o", folder / "soak.html"])
         with InputFile(results) as file:
-            found = collect_run(read_objects(file))
+            found = Columns(report for _, report in read_objects(file) if isinstance(report, dict))
         detected = (found.columns["excluded"] > 0).sum() + found.reasons["fault_not_excluded"]
         misleading = (found.error_ratios(found.errors_m(load_truth(truth))) > 1).any(axis=1).sum()
         safe = found.has_status(Status.SAFE)

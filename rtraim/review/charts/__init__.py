@@ -1,0 +1,1 @@
+"""The page's charts, as figures in the JSON form that plotly.js draws."""
