@@ -124,7 +124,7 @@ def test_the_docs_name_all_of_it(part):
 
 def test_every_long_flag_is_a_configuration_key():
     takers = [text.split() for text in PINNED["flags"].values() if "--config" in text.split()]
-    expected = {flag[2:].replace("-", "_") for found in takers for flag in found} - {"config", "no_exposure_bound"}
+    expected = {flag[2:].replace("-", "_") for found in takers for flag in found} - {"", "config", "no_exposure_bound"}
     assert set(config_keys(get_command(app))) == expected | {"port"}
 
 
