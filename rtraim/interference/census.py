@@ -1,0 +1,143 @@
+"""Counts the signals of each constellation and band by how their C/N0 compares with what is usual for them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.constellations import (
+    CHANNEL_COUNT,
+    CHANNEL_NAMES,
+    CONSTELLATIONS,
+    FREQUENCY_HZ,
+    SEMI_CODELESS,
+    SLOTS,
+    UPPER_BAND,
+)
+
+# A group is one constellation in one band, numbered `band * SYSTEMS + system`. The bands are 1559 to 1610 MHz, 1215 to
+# 1300 MHz and 1164 to 1215 MHz. In the first only a satellite's main signal counts, so that counts are of satellites.
+SYSTEMS, BANDS = len(CONSTELLATIONS), 3
+GROUPS = SYSTEMS * BANDS
+
+_STRONG_DBHZ, _TRACKED_DBHZ = 30.0, 25.0  # below the second, much of what a receiver reports are false locks
+_SANK_DB, _FELL_DB, _ROSE_DB = -10.0, -6.0, 4.0
+_LEARN_EVERY_S = 5.0
+_LONGEST_STEP_S = 60.0
+_DARK = 0.5  # of every constellation's usual count
+_SETTLING_S = 15.0  # a receiver's estimate of C/N0 climbs for some seconds after it acquires
+_LEVEL_MEMORY_S = 100.0
+_LEVEL_LIFETIME_S = 600.0  # a satellite climbs 5° in that time
+_COUNT_RISE_S, _COUNT_FALL_S = 20.0, 600.0  # a sky changes in hours, a drowning takes a minute
+
+
+class Counts(NamedTuple):
+    """Each by group."""
+
+    tracked: Sequence[float]
+    heard: Sequence[float]  # strong, or as strong as it ever is
+    sound: Sequence[float]  # heard, and not sunk
+    steady: Sequence[float]  # heard, and not fallen
+    known: Sequence[float]  # it has a usual level
+    risen: Sequence[float]
+
+
+def _groups() -> Ints:
+    groups = np.full(CHANNEL_COUNT, GROUPS, np.intp)  # one past the last: not counted
+    systems = {letter: index for index, letter in enumerate(CONSTELLATIONS)}
+    for channel, (satellite, signal) in CHANNEL_NAMES.items():
+        band = 0 if signal in UPPER_BAND else 1 if FREQUENCY_HZ[signal] > 1215e6 else 2
+        if signal not in SEMI_CODELESS and (band or channel % SLOTS == 0):
+            groups[channel] = band * SYSTEMS + systems[satellite[0]]
+    return groups
+
+
+def _measures() -> Floats:
+    """Which of the `Counts` a signal adds to, by its class of level and its class of change."""
+    columns = []
+    for level in ("faint", "weak", "strong", "unknown"):
+        for change in ("sank", "fell", "same", "rose", "unknown"):
+            heard = level == "strong" or (level == "weak" and change in ("same", "rose"))
+            sound, steady = heard and change != "sank", heard and change not in ("sank", "fell")
+            columns.append((True, heard, sound, steady, change != "unknown", heard and change == "rose"))
+    return np.array(columns, np.float64).T.copy()
+
+
+CHANNEL_GROUPS = _groups()
+# NaN sorts after infinity, and so into a class of its own.
+_LEVEL_EDGES = np.array((_TRACKED_DBHZ, _STRONG_DBHZ, np.inf))
+_CHANGE_EDGES = np.array((_SANK_DB, _FELL_DB, _ROSE_DB, np.inf))
+_MEASURES = _measures()
+_CLASSES = _MEASURES.shape[1]
+_LEVEL_KEYS = np.arange(0, _CLASSES, len(_CHANGE_EDGES) + 1) * (GROUPS + 1)
+_CHANGE_KEYS = np.arange(len(_CHANGE_EDGES) + 1) * (GROUPS + 1)
+
+
+class Census:
+    """Nothing changes unless it is told to learn, so a suspected stretch is compared with what came before it."""
+
+    def __init__(self) -> None:
+        self.usual_counts = [0.0] * GROUPS  # of signals heard
+        self.usual_dbhz = np.full(CHANNEL_COUNT, np.nan)  # NaN until the channel has settled
+        self._level_dbhz = np.zeros(CHANNEL_COUNT)
+        self._first_s, self._last_s = np.full((2, CHANNEL_COUNT), -np.inf)
+        self._learnt_s = -math.inf
+
+    def count(self, channels: Ints, cn0_dbhz: Floats) -> Counts:
+        keys = CHANNEL_GROUPS[channels]
+        keys += _LEVEL_KEYS[_LEVEL_EDGES.searchsorted(cn0_dbhz, "right")]
+        keys += _CHANGE_KEYS[_CHANGE_EDGES.searchsorted(cn0_dbhz - self.usual_dbhz[channels], "right")]
+        table = np.bincount(keys, minlength=_CLASSES * (GROUPS + 1)).reshape(_CLASSES, -1)
+        return Counts(*_MEASURES.dot(table).tolist())
+
+    def learn(self, channels: Ints, cn0_dbhz: Floats, counts: Counts, jammed: Sequence[int], time_s: float) -> None:
+        """From all but the `jammed` bands."""
+        if time_s - self._learnt_s < _LEARN_EVERY_S:
+            return
+        step_s, self._learnt_s = min(time_s - self._learnt_s, _LONGEST_STEP_S), time_s
+        usual, heard = self.usual_counts, counts.heard
+        # What a spoofer will drown must still be missed after hours in a garage, or under its jamming.
+        dark = all(heard[system] <= _DARK * usual[system] for system in range(SYSTEMS))
+        rise, fall = _gain(step_s, _COUNT_RISE_S), 0.0 if dark else _gain(step_s, _COUNT_FALL_S)
+        for group in range(GROUPS):
+            if (change := heard[group] - usual[group]) and group // SYSTEMS not in jammed:
+                usual[group] += change * (rise if change > 0 else fall)
+
+        tracked = (cn0_dbhz >= _TRACKED_DBHZ) & (cn0_dbhz < np.inf)
+        for band in jammed:
+            tracked &= CHANNEL_GROUPS[channels] // SYSTEMS != band
+        channels, cn0_dbhz = channels[tracked], cn0_dbhz[tracked]
+        stale = self._last_s < time_s - _LEVEL_LIFETIME_S
+        self._first_s[stale], self._level_dbhz[stale], self.usual_dbhz[stale] = time_s, 0.0, np.nan
+        self._last_s[channels] = time_s
+        before = self._level_dbhz[channels]
+        settled = self._first_s[channels] <= time_s - _SETTLING_S
+        followed = before + (cn0_dbhz - before) * _gain(step_s, _LEVEL_MEMORY_S)
+        levels = np.where(np.isnan(self.usual_dbhz[channels]), np.maximum(before, cn0_dbhz), followed)
+        self._level_dbhz[channels] = levels
+        self.usual_dbhz[channels[settled]] = levels[settled]
+
+    def forget(self, system: int) -> None:
+        """Accept that a constellation is gone."""
+        self.usual_counts[system::SYSTEMS] = [0.0] * BANDS
+
+    def forget_levels(self) -> None:
+        self.usual_dbhz[:], self._last_s[:] = np.nan, -np.inf
+
+
+def _gain(step_s: float, memory_s: float) -> float:
+    return -math.expm1(-step_s / memory_s)
+
+
+def chance_of_split(hits: float, size: float, other_hits: float, other_size: float) -> float:
+    """The probability that at most `hits` of the first set are hit, if hits take no notice of the sets.
+
+    This is Fisher's exact test. A wall or a tree picks satellites by direction, and the constellations are mixed over
+    the sky, so it picks them without notice of their constellation.
+    """
+    few, many = round(hits), round(other_hits)
+    first, second = max(few, round(size)), max(many, round(other_size))
+    ways = sum(math.comb(first, k) * math.comb(second, few + many - k) for k in range(few + 1))
+    return ways / math.comb(first + second, few + many)
