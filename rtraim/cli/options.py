@@ -100,6 +100,9 @@ class MonitorOptions:
         int | None,
         _cap("At this cap, there is no fix.", "max_position_iterations"),
     ] = None
+    spoofing_guard: Annotated[
+        bool | None, option("Alert on signs of spoofing.", "--spoofing-guard/--no-spoofing-guard", show_default="on")
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from rtraim.interference.records import Evidence, Finding, Fix
 _LOOK_EVERY_S = 0.95
 _RETURN_S = 60.0  # after an attack has ended, a jump is the way back to the truth
 _TIME_STEP_S = 5.0  # less is a few epochs out of order
+_OTHER_RECORDING_S = 3600.0  # a step beyond this may be the start of another file
 _TIME_ALERT_S, _TIME_HINT_S = 10.0, 1800.0
 _RAISED = (Interference.WARNING, Interference.CRITICAL)
 
@@ -57,20 +58,22 @@ class Guard:
         drowning, bands = self._drowning, self._jamming.bands
         if counts and not (evidence or drowning.pending):
             self._census.learn(epoch.channels, epoch.cn0_dbhz, counts, bands, time_s)
-        return Finding(evidence, bool(bands or (drowning.lost and drowning.struggling) or receiver[0] in _RAISED))
+        return Finding(evidence, bool(bands or (drowning.lost and drowning.by_noise) or receiver[0] in _RAISED))
 
     def _advance(self, gps_s: float, clock_reset: bool) -> float:
         step_s = 0.0 if self._gps_s is None else gps_s - self._gps_s
-        if step_s < -_TIME_STEP_S:
-            self._position, step_s = PositionJumps(), 1.0
-            self._clock.restart()
-            self._census.forget_levels()
-            if not clock_reset:
-                self._went_back_s = self._time_s + step_s
-        elif clock_reset:
-            self._clock.restart()
         self._gps_s = gps_s
-        self._time_s += step_s
+        self._time_s += 1.0 if step_s < -_TIME_STEP_S else step_s
+        if clock_reset or step_s < -_TIME_STEP_S:
+            self._clock.restart()
+        if abs(step_s) > _OTHER_RECORDING_S:
+            self._position = PositionJumps()
+            self._census.forget_levels()
+            self._drowning.expect_another_receiver(self._time_s)
+        elif step_s < -_TIME_STEP_S:
+            self._position = PositionJumps()
+            if not clock_reset:
+                self._went_back_s = self._time_s
         return self._time_s
 
     def _look(self, epoch: Epoch, counts: Counts, elevations: Elevations, messages: Messages, gps_s: float) -> None:

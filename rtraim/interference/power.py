@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtraim.gnss.arrays import Floats, Ints
 from rtraim.gnss.constellations import SLOTS
@@ -96,7 +97,7 @@ def _stand_out(systems: list[int], counts: Counts) -> bool:
     return chance_of_split(others_risen, others_known, risen, known) < _CHANCE
 
 
-def _is_flat(chosen: "np.typing.NDArray[np.bool_]", cn0_dbhz: Floats, rises_db: Floats, elevations_deg: Floats) -> bool:
+def _is_flat(chosen: NDArray[np.bool_], cn0_dbhz: Floats, rises_db: Floats, elevations_deg: Floats) -> bool:
     chosen = chosen & np.isfinite(rises_db)
     low, high = chosen & (elevations_deg < _LOW_DEG), chosen & (elevations_deg > _HIGH_DEG)
     if low.sum() < 2 or not high.any() or rises_db[low].mean() < _LOW_RISE_DB:

@@ -9,6 +9,7 @@ from rtraim.gnss.observations import Epoch, Unused
 from rtraim.gnss.receiver import Indication, Interference
 from rtraim.gnss.time import iso_8601, to_utc
 from rtraim.integrity.engine import Engine
+from rtraim.monitor.guarding import Guarding
 from rtraim.monitor.indications import Indications
 from rtraim.monitor.report import DetailedReport, Note, Reason, Report, Status, finite
 from rtraim.monitor.settings import Config, describe, engine_settings, error_model, support_data
@@ -47,6 +48,7 @@ class Pipeline:
         self.engine = Engine(engine_settings(config))
         self.navigation = NavigationStore(config.allow_unhealthy_l5)
         self._indications = Indications()
+        self._guarding = Guarding(self.navigation) if config.spoofing_guard else None
         self._pages_came = False
         self._clock = clock
         limits, local = self.engine.settings.limits, error_model(config)
@@ -85,6 +87,7 @@ class Pipeline:
         return ()
 
     def _run(self, epoch: Epoch, skip: Reason | None) -> DetailedReport:
+        whole = epoch
         epoch = Epoch.of(
             epoch.week,
             epoch.tow_s,
@@ -102,6 +105,8 @@ class Pipeline:
             values |= self._outcome(epoch, time_s, skip)
         values["notes"] = (*self._standing_notes(), *values.get("notes", ()))
         values["jamming"], values["spoofing"] = self._indications.worst(time_s or 0.0)
+        if self._guarding and time_s is not None:
+            self._guarding.amend(values, whole, time_s)
         if values["spoofing"] is Interference.CRITICAL:  # consistent spoofing passes every test of ours
             values |= {"status": Status.ALERT, "reasons": (Reason.SPOOFING_AFFIRMED, *values["reasons"])}
         if self._clock:

@@ -8,6 +8,7 @@ from typing import Any
 
 from rtraim.gnss.observations import Unused
 from rtraim.gnss.receiver import Interference
+from rtraim.interference.records import Evidence
 from rtraim.monitor.solver import Solution
 
 SCHEMA = 1
@@ -40,6 +41,8 @@ class Reason(StrEnum):
     NO_DATA = "no_data"
     STOPPED = "stopped"
 
+    SPOOFING_SUSPECTED = "spoofing_suspected"
+
 
 class Note(StrEnum):
     """Worth knowing, but no cause for an alert."""
@@ -53,6 +56,7 @@ class Note(StrEnum):
     HEALTH_NOT_HEARD = "health_not_heard"
     ISM_RECEIVED = "ism_received"
     ISM_APPLIED = "ism_applied"
+    JAMMING_SUSPECTED = "jamming_suspected"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,11 +89,12 @@ class Report:
     spoofing: Interference | None = None
     compute_ms: float | None = field(default=None, compare=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    spoofing_evidence: tuple[Evidence, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         values = {name: getattr(self, name) for name in FIELDS}
-        lists = {name: list(values[name]) for name in ("reasons", "used", "excluded", "notes")}
+        lists = {name: list(values[name]) for name in ("reasons", "used", "excluded", "notes", "spoofing_evidence")}
         return values | lists | {"unused": dict(self.unused), "settings": dict(self.settings)}
 
 

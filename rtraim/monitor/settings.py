@@ -66,14 +66,16 @@ class Config:
     max_exclusion_trials: int = 40
     max_position_iterations: int = 6
 
+    spoofing_guard: bool = True
+
     def __post_init__(self) -> None:
         for key, kind in _CHOICES.items():
             object.__setattr__(self, key, choose(key, getattr(self, key), kind).value)
         for key in ("hal_m", "val_m"):
             if getattr(self, key) is not None:
                 require_range(key, getattr(self, key), 0.001, 1e7)
-        for key, allowed in (("apply_ism", ()), ("allow_unhealthy_l5", ()), ("exposure_bound", (None,))):
-            if not isinstance(value := getattr(self, key), bool) and value not in allowed:
+        for key in ("apply_ism", "allow_unhealthy_l5", "exposure_bound", "spoofing_guard"):
+            if not isinstance(value := getattr(self, key), bool) and (key, value) != ("exposure_bound", None):
                 raise ConfigError(f"{key} must be true or false, not {value!r}")
         require_range("hold_s", self.hold_s, 0, 86_400)
         require_range("mask_deg", self.mask_deg, 0, 60)

@@ -16,6 +16,7 @@ from rtraim.cli.main import app
 from rtraim.gnss.receiver import Interference
 from rtraim.integrity import support_data
 from rtraim.integrity.settings import Budget
+from rtraim.interference.records import Evidence
 from rtraim.monitor.settings import _CHOICES
 from rtraim.outputs.formats.tabular import CSV_FIELDS
 from rtraim.ranging.error_model import ErrorModel
@@ -69,7 +70,7 @@ def flags():
 
 def words():
     kinds = {kind.__name__.lower(): kind for kind in (rtraim.Status, rtraim.Reason, rtraim.Note, rtraim.Unused)}
-    kinds |= {"interference": Interference, "signals": SignalSet, **_CHOICES}
+    kinds |= {"evidence": Evidence, "interference": Interference, "signals": SignalSet, **_CHOICES}
     return {name: [member.value for member in kind] for name, kind in kinds.items()} | {"isd": [*support_data.PRESETS]}
 
 
@@ -125,7 +126,7 @@ def test_the_docs_name_all_of_it(part):
 def test_every_long_flag_is_a_configuration_key():
     takers = [text.split() for text in PINNED["flags"].values() if "--config" in text.split()]
     expected = {flag[2:].replace("-", "_") for found in takers for flag in found} - {"", "config", "no_exposure_bound"}
-    assert set(config_keys(get_command(app))) == expected | {"port"}
+    assert set(config_keys(get_command(app))) == expected - {"no_spoofing_guard"} | {"port"}
 
 
 def test_the_sentences_and_the_proprietary_fields():
