@@ -8,7 +8,7 @@ from rtraim.interference.records import Fix
 
 _ANCHOR_EVERY_S = 0.95  # at a high rate, a jump may be spread over several epochs
 _LONGEST_GAP_S = 60.0
-_ACCELERATION_M_S2 = 20.0  # 2 g
+_ACCELERATION_M_S2 = 20.0  # 2 g, unless the vehicle is seen to pull more
 _SMALLEST_JUMP_M = 10.0
 _POSITION_HOLD_S = 1800.0
 
@@ -25,29 +25,24 @@ class PositionJumps:
         self.jumped_s: float | None = None
         self._anchor: Fix | None = None
         self._anchor_s = -math.inf
-        self._mean_velocity_m_s: Vector | None = None
+        self._mean_velocity_m_s, self._last_miss_m = (0.0, 0.0, 0.0), math.inf
         self._offset_m, self._jump_m = (0.0, 0.0, 0.0), 0.0
 
     def update(self, fix: Fix, time_s: float) -> None:
         anchor, step_s = self._anchor, time_s - self._anchor_s
         if anchor is None or (step_s > _LONGEST_GAP_S and self.jumped_s is None):
-            self._anchor, self._anchor_s, self._mean_velocity_m_s = fix, time_s, None
+            self._anchor, self._anchor_s = fix, time_s
+            self._mean_velocity_m_s, self._last_miss_m = (0.0, 0.0, 0.0), math.inf
             return
         (x, y, z), (x0, y0, z0) = fix.position_m, anchor.position_m
-        # Of any path between two known velocities, the trapezoid misses at most a·t²/4.
-        slack_m = _ACCELERATION_M_S2 * step_s * step_s / 4
-        if fix.velocity_m_s and anchor.velocity_m_s:
-            (u, v, w), (u0, v0, w0) = fix.velocity_m_s, anchor.velocity_m_s
-            u, v, w = (u + u0) / 2, (v + v0) / 2, (w + w0) / 2
-        else:
-            known = fix.velocity_m_s or anchor.velocity_m_s or self._mean_velocity_m_s
-            (u, v, w), slack_m = known or (0.0, 0.0, 0.0), 4 * slack_m if known else math.inf
-        miss_m = x - x0 - u * step_s, y - y0 - v * step_s, z - z0 - w * step_s
+        velocity_m_s, slack_m = self._expected(fix, anchor, step_s)
+        miss_m = x - x0 - velocity_m_s[0] * step_s, y - y0 - velocity_m_s[1] * step_s, z - z0 - velocity_m_s[2] * step_s
         size_m = math.hypot(*miss_m)
         jumped = size_m > _SMALLEST_JUMP_M + slack_m and _is_beyond_levels(miss_m, fix, anchor, slack_m)
         if not jumped:
             if step_s < _ANCHOR_EVERY_S:
                 return
+            self._last_miss_m = size_m
             self._mean_velocity_m_s = (x - x0) / step_s, (y - y0) / step_s, (z - z0) / step_s
         self._anchor, self._anchor_s = fix, time_s
         if self.jumped_s is not None:
@@ -57,6 +52,15 @@ class PositionJumps:
                 self.jumped_s = None
         elif jumped:
             self.jumped_s, self._offset_m, self._jump_m = time_s, miss_m, size_m
+
+    def _expected(self, fix: Fix, anchor: Fix, step_s: float) -> tuple[Vector, float]:
+        """The mean velocity since the anchor, and how far a manoeuvre can take the position from where that leads."""
+        turn_m_s = _ACCELERATION_M_S2 * step_s
+        if fix.velocity_m_s and anchor.velocity_m_s:
+            (u, v, w), (u0, v0, w0) = fix.velocity_m_s, anchor.velocity_m_s
+            turn_m_s = max(turn_m_s, 2 * math.hypot(u - u0, v - v0, w - w0))
+            return ((u + u0) / 2, (v + v0) / 2, (w + w0) / 2), turn_m_s * step_s / 4  # the trapezoid's worst error
+        return self._mean_velocity_m_s, max(turn_m_s * step_s, 2 * self._last_miss_m)
 
     def holds(self, time_s: float) -> bool:
         if self.jumped_s is not None and time_s - self.jumped_s > _POSITION_HOLD_S:
