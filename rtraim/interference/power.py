@@ -71,16 +71,15 @@ class Power:
             return values[len(values) // 2] if len(values) >= _FEWEST else math.nan
 
         def lead_db(systems: list[int]) -> float:
-            """Where the others fell, the rise itself; an obstruction that takes from all hides nothing."""
+            """Beyond the others, so that an obstruction which takes from all hides nothing."""
             others_db = rise_db([system for system in range(SYSTEMS) if system not in systems])
             return rise_db(systems) - (0.0 if math.isnan(others_db) else others_db)
 
-        expired = False
+        expired, systems = False, [group for group in up if group < SYSTEMS]
         if self.raised.groups:
             expired = self.raised.follow(lead_db(self.raised.groups), time_s)
-        elif (systems := [group for group in up if group < SYSTEMS]) and _stand_out(systems, counts):
-            if lead_db(systems) >= _RAISED_DB:
-                self.raised.start(systems, time_s)
+        elif systems and _stand_out(systems, counts) and lead_db(systems) >= _RAISED_DB:
+            self.raised.start(systems, time_s)
         if self.flat.groups:
             expired |= self.flat.follow(rise_db(self.flat.groups), time_s)
         elif up:

@@ -85,7 +85,17 @@ NOTES = {
     "jamming_suspected": Meaning("the signals looked jammed"),
 }
 
-EVIDENCE: dict[str, Meaning] = {}
+EVIDENCE = {
+    "constellation_lost": Meaning("whole constellations faded while others stayed strong"),
+    "power_raised": Meaning("signals grew stronger together"),
+    "power_flat": Meaning("low satellites became as strong as high ones"),
+    "authentication_silent": Meaning("the satellites stopped sending authentication data, all at once"),
+    "navigation_conflict": Meaning("a satellite seemed to send two versions of the same navigation data"),
+    "position_jump": Meaning("the position jumped further than the speed explains"),
+    "clock_step": Meaning("the receiver's clock stepped without a reset"),
+    "time_step": Meaning("time went backwards"),
+    "receiver_flag": Meaning("the receiver's own detector warned of spoofing"),
+}
 
 
 def meaning(glossary: dict[str, Meaning], word: str) -> Meaning:
