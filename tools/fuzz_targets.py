@@ -21,7 +21,8 @@ from rtraim.protocols.rinex.observations import read_observations
 from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
 from rtraim.protocols.ubx.sfrbx import decode_sfrbx
-from rtraim.simulation.encoding import inav_words, sfrbx_frame
+from rtraim.simulation.broadcast.galileo import inav_words
+from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario, SignalSet
 
@@ -44,7 +45,7 @@ def check_reports(monitor: Pipeline, reports: Iterable[Report]) -> None:
 @cache
 def _good_frames(signals: SignalSet) -> tuple[list[Frame], list[Frame]]:
     epochs = SimulatedReceiver(Scenario(duration_s=3, signals=signals, hot_start=True))
-    frames = Framer().feed(b"".join(epoch.pages + epoch.rawx for epoch in epochs))
+    frames = Framer().feed(b"".join(epoch.frames for epoch in epochs))
     return [frame for frame in frames if frame.kind == RXM_SFRBX], [frame for frame in frames if frame.kind == RXM_RAWX]
 
 

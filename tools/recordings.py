@@ -11,7 +11,8 @@ from rtraim.gnss.frames import Geodetic, to_geodetic
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
 from rtraim.monitor.settings import Config
-from rtraim.simulation.faults import Fault, inject
+from rtraim.simulation.faults import Injection
+from rtraim.simulation.injection import inject
 from tools.columns import Columns
 
 _ESBC_MARKER = to_geodetic((3582105.2910, 532589.7313, 5232754.8054))
@@ -27,15 +28,15 @@ class Recording:
     def truth(self, folder: Path) -> Geodetic | Truth:
         return self.place or load_receiver_track(folder / self.file, self.rtk_only)
 
-    def reports(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Iterator[Report]:
+    def reports(self, folder: Path, config: Config, faults: tuple[Injection, ...] = ()) -> Iterator[Report]:
         """Of the epochs in which there are signals."""
         monitor = Pipeline(config)
-        if self.navigation:
-            monitor.navigation.add_records(load_navigation(folder / self.navigation))
-        epochs = inject(Recordings([folder / self.file]).events(), faults)
+        records = list(load_navigation(folder / self.navigation)) if self.navigation else []
+        monitor.navigation.add_records(records)
+        epochs = inject(Recordings([folder / self.file]).events(), faults, navigation=records)
         return (report for report in monitor.reports(epochs) if report.used or report.unused)
 
-    def run(self, folder: Path, config: Config, faults: tuple[Fault, ...] = ()) -> Columns:
+    def run(self, folder: Path, config: Config, faults: tuple[Injection, ...] = ()) -> Columns:
         return Columns(report.to_dict() for report in self.reports(folder, config, faults))
 
 

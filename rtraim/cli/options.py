@@ -17,7 +17,7 @@ from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.integrity.support_data import PRESETS, SupportData
 from rtraim.monitor.settings import Config
 from rtraim.ranging.error_model import Environment
-from rtraim.simulation.faults import FAULT_HELP, Fault
+from rtraim.simulation.faults import FAULT_HELP, Injection
 
 _Value = TypeVar("_Value")
 _DEFAULTS = Config()
@@ -155,7 +155,7 @@ def settings_files(methods: MethodOptions, sky: SkyOptions) -> list[str | Path]:
     return [path for path in (methods.config, sky.isd) if path]
 
 
-def warn_of_idle_faults(faults: Iterable[Fault], felt: set[Fault]) -> None:
+def warn_of_idle_faults(faults: Iterable[Injection], felt: set[Injection]) -> None:
     """Or one would pass for a fault that the monitor missed."""
     for fault in faults:
         if fault not in felt:

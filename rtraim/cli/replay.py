@@ -31,7 +31,8 @@ from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Status
 from rtraim.protocols.events import Event
 from rtraim.protocols.stream import Stream
-from rtraim.simulation.faults import Fault, inject, parse_fault
+from rtraim.simulation.faults import Injection, parse_fault
+from rtraim.simulation.injection import inject
 
 _LONGEST_PAUSE_S = 60.0  # a longer gap in a recording is skipped
 _DEMO_SPEED = 25.0
@@ -57,9 +58,10 @@ def replay(
     """Run the monitor on recordings."""
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
     to_inject, recordings = [parse_fault(text) for text in faults or ()], Recordings(files)
-    monitor.navigation.add_records(record for path in nav or () for record in load_navigation(path))
-    epochs, felt = recordings.events(), set[Fault]()
-    paced = _paced(inject(epochs, to_inject, felt) if to_inject else epochs, speed or 0)
+    records = [record for path in nav or () for record in load_navigation(path)]
+    monitor.navigation.add_records(records)
+    epochs, felt = recordings.events(), set[Injection]()
+    paced = _paced(inject(epochs, to_inject, felt, records) if to_inject else epochs, speed or 0)
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
     progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
     outputs = Outputs(output, monitor, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
@@ -83,7 +85,7 @@ def demo(
         for second, simulated in enumerate(SimulatedReceiver(DEMO)):
             if second in STORY:
                 outputs.messenger.show(f"demo: {STORY[second]}")
-            yield from stream.feed(simulated.pages + simulated.rawx)
+            yield from stream.feed(simulated.frames)
 
     paced = _paced(epochs(), _DEMO_SPEED * sys.stdout.isatty() if speed is None else speed)
     outputs = Outputs(output, monitor, stream.counts, "simulated receiver", settings_files(methods, sky))

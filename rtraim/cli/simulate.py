@@ -9,8 +9,10 @@ from rtraim.cli.writing import check_outputs, or_standard_output, progress_bar, 
 from rtraim.files.values import parse_duration_s, parse_place, parse_time_s
 from rtraim.monitor.settings import choose
 from rtraim.outputs.destinations import STANDARD_OUTPUT
-from rtraim.simulation.faults import parse_fault
+from rtraim.simulation.faults import parse_fault, parse_letters, parse_target
 from rtraim.simulation.scenario import Scenario, SignalSet
+
+_ALL = ",".join(Scenario.constellations)
 
 
 def simulate(
@@ -24,6 +26,13 @@ def simulate(
     place: Annotated[str | None, option("Where.", metavar="LAT,LON[,HEIGHT]", show_default="47,8,500")] = None,
     velocity: Annotated[float, option("Drive round a circle of 500 m radius.", metavar="M/S")] = 0.0,
     signals: Annotated[str, option(f"{', '.join(SignalSet)}.", metavar="NAME", show_default=True)] = "l1-l2",
+    constellations: Annotated[str, option("Which to track.", metavar="LETTERS", show_default=True)] = _ALL,
+    single_band: Annotated[
+        str | None, option("Track only the first band of these, such as G05,E11,R.", metavar="SATELLITES")
+    ] = None,
+    ionosphere: Annotated[
+        float, option("The true delay over the broadcast model's.", metavar="FACTOR", show_default=True)
+    ] = Scenario.ionosphere_gain,
     faults: Faults = None,
     seed: Annotated[int, option("The same seed gives the same log.", metavar="N", show_default=True)] = 0,
 ) -> None:
@@ -40,6 +49,11 @@ def simulate(
         signals=choose("--signals", signals, SignalSet),
         faults=tuple(map(parse_fault, faults or ())),
         seed=seed,
+        constellations=parsed("--constellations", parse_letters, constellations),
+        single_band=tuple(parsed("--single-band", parse_target, name) for name in single_band.split(","))
+        if single_band
+        else (),
+        ionosphere_gain=ionosphere,
         **given,
     )
     beside = Path(os.devnull) if str(output) in STANDARD_OUTPUT else output.parent / f"{output.stem}.truth.csv"
@@ -53,9 +67,10 @@ def simulate(
         progress_bar(scenario.epochs) as advance,
     ):
         print(TRUTH_HEADER, file=positions)
-        for week, tow_s, (lat_deg, lon_deg, height_m), pages, rawx in receiver:
-            log.write(pages + rawx)
-            print(f"{week},{tow_s:.3f},{lat_deg:.9f},{lon_deg:.9f},{height_m:.4f}", file=positions)
+        for epoch in receiver:
+            log.write(epoch.frames)
+            lat_deg, lon_deg, height_m = epoch.truth
+            print(f"{epoch.week},{epoch.tow_s:.3f},{lat_deg:.9f},{lon_deg:.9f},{height_m:.4f}", file=positions)
             advance(1)
     tell(f"rtraim: wrote {scenario.epochs} simulated epochs to {output}, and their truth to {truth}")
     warn_of_idle_faults(scenario.faults, receiver.faults_felt)

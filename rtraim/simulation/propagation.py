@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtraim.gnss.almanac import Almanac, Floats
+from rtraim.gnss.arrays import Floats
 from rtraim.gnss.atmosphere import zenith_delay_m
 from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
-from rtraim.gnss.frames import SEMI_MAJOR_AXIS_M, LocalFrame
-from rtraim.gnss.orbits import EARTH_RATE_RAD_S
+from rtraim.gnss.frames import LocalFrame
+from rtraim.simulation.ionosphere import slant_delay_l1_m
+from rtraim.simulation.motion import EARTH_RATE_RAD_S
+from rtraim.simulation.space import Space
 
-_SHELL_RATIO = SEMI_MAJOR_AXIS_M / (SEMI_MAJOR_AXIS_M + 350e3)
-_NOMINAL_FLIGHT_S = 0.08
-_STEP_S = 1 / 16  # exact in binary, even beside a time of 10⁹ s
+_NOMINAL_FLIGHT_S = 0.1
+_LIGHT_TIME_ITERATIONS = 3
 
 
 class Paths(NamedTuple):
@@ -26,37 +27,36 @@ class Paths(NamedTuple):
     rate_m_s: Floats
     ionosphere_l1_m: Floats
     sin_elevation: Floats
+    line_ecef_m: Floats  # from the antenna to the satellite
+    line_rate_ecef_m_s: Floats
 
 
 class Propagation:
-    def __init__(self, almanac: Almanac) -> None:
-        self._almanac = almanac
-        self._toc_s, self._af0, self._af1 = np.array([(o.toc_s, o.af0, o.af1) for o in almanac.orbits]).T
+    def __init__(self, space: Space, ionosphere_gain: float) -> None:
+        self._space, self._ionosphere_gain = space, ionosphere_gain
+        self._clock_s, self._drift = np.array([(one.clock_s, one.clock_drift) for one in space.satellites]).T
 
     def paths(self, time_s: float, user: LocalFrame, velocity_ecef_m_s: Floats) -> Paths:
-        around_s = time_s - _NOMINAL_FLIGHT_S + np.array([[-_STEP_S], [_STEP_S]])
-        before_m, after_m = self._almanac.positions_ecef_m(around_s)
-        position_m, velocity_m_s = (before_m + after_m) / 2, (after_m - before_m) / (2 * _STEP_S)
-
+        elapsed_s = time_s - self._space.epoch_s
+        position_m, velocity_m_s = self._space.motion.states(elapsed_s - _NOMINAL_FLIGHT_S)
         flight_s = np.full(len(position_m), _NOMINAL_FLIGHT_S)
-        for _ in range(3):
+        for _ in range(_LIGHT_TIME_ITERATIONS):
             x_m, y_m, z_m = (position_m + velocity_m_s * (_NOMINAL_FLIGHT_S - flight_s)[:, None]).T
             turn = EARTH_RATE_RAD_S * flight_s  # of the Earth, while the signal is on its way
-            turned_m = np.stack([x_m * np.cos(turn) + y_m * np.sin(turn), y_m * np.cos(turn) - x_m * np.sin(turn), z_m])
-            line_m = turned_m.T - user.origin_ecef_m
-            distance_m = np.linalg.norm(line_m, axis=1)
+            line_m = np.array([x_m + y_m * turn, y_m - x_m * turn, z_m]).T - user.origin_ecef_m
+            distance_m = np.sqrt((line_m * line_m).sum(axis=1))
             flight_s = distance_m / SPEED_OF_LIGHT_M_S
 
-        direction = line_m / distance_m[:, None]
+        direction, line_rate_m_s = line_m / distance_m[:, None], velocity_m_s - velocity_ecef_m_s
         sin_elevation = direction @ user.axes[2]
         relativity_m = -2 * (position_m * velocity_m_s).sum(axis=1) / SPEED_OF_LIGHT_M_S
-        clock_m = SPEED_OF_LIGHT_M_S * (self._af0 + self._af1 * (time_s - self._toc_s)) + relativity_m
+        clock_m = SPEED_OF_LIGHT_M_S * (self._clock_s + self._drift * elapsed_s) + relativity_m
         troposphere_m = 1.02 * zenith_delay_m(user.origin) / np.sqrt(0.002 + sin_elevation**2)
-        local_hour = time_s / 3600 + user.origin.lon_deg / 15
-        vertical_m = 4 + 3 * np.cos(np.pi / 12 * (local_hour - 14))
         return Paths(
             distance_m - clock_m + troposphere_m,
-            ((velocity_m_s - velocity_ecef_m_s) * direction).sum(axis=1),
-            vertical_m / np.sqrt(1 - _SHELL_RATIO**2 * (1 - sin_elevation**2)),
+            (line_rate_m_s * direction).sum(axis=1) - SPEED_OF_LIGHT_M_S * self._drift,
+            self._ionosphere_gain * slant_delay_l1_m(time_s, user, direction),
             sin_elevation,
+            line_m,
+            line_rate_m_s,
         )

@@ -5,7 +5,9 @@ import pytest
 from rtraim.gnss.time import WEEK_S
 from rtraim.navigation.bits import crc_24q, crc_32q
 from rtraim.navigation.ism import decode_galileo_ism, decode_gps_ism
-from rtraim.simulation.encoding import cnav_words, inav_words, sfrbx_frame
+from rtraim.simulation.broadcast.galileo import inav_words
+from rtraim.simulation.broadcast.gps import cnav_words
+from rtraim.simulation.messages import sfrbx_frame
 from tests.support.logs import monitor, simulate, stream
 
 

@@ -9,7 +9,8 @@ from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.rules import Broadcast, is_improvement
 from rtraim.protocols.ubx.framing import Framer, encode_frame
-from rtraim.simulation.encoding import fnav_words, inav_words, sfrbx_frame
+from rtraim.simulation.broadcast.galileo import fnav_words, inav_words
+from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
 from tests.support.logs import error_m, feed, monitor, simulate, stream, tampered
 

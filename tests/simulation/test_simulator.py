@@ -1,41 +1,111 @@
-"""RTKLIB as the judge of the simulator, which could otherwise share a mistake with our decoder."""
+"""RTKLIB and pyubx2 as the judges of the simulator, which could otherwise share a mistake with our decoders."""
+
+import math
 
 import numpy as np
 import pytest
+from pyubx2 import UBXReader
 
-from rtraim.errors import ConfigError
 from rtraim.files.tracks import load_truth
 from rtraim.gnss.frames import Geodetic, position_error_m
-from rtraim.simulation.faults import Fault, parse_fault
+from rtraim.gnss.time import WEEK_S
+from rtraim.protocols.ubx.framing import Framer
 from rtraim.simulation.scenario import SignalSet
+from tests.simulation.judge import convert, solve
 from tests.support.commands import parse_lines, rtraim
-from tests.support.logs import blocks_of, error_m, misleading, monitor, simulate, stream
+from tests.support.logs import WHOLE_SKY, blocks_of, error_m, misleading, monitor, simulate, stream
 from tests.support.needs import need_program
 from tools.benchmark.processes import run
-from tools.rtklib import GALILEO, GPS, rtklib_commands
+from tools.rtklib import rtklib_commands
+
+
+@pytest.fixture(scope="module")
+def drive(tmp_path_factory):
+    """In Tokyo, where all five systems are up. The GPS week ends after 102 s, and BeiDou's 14 s later."""
+    log = tmp_path_factory.mktemp("drive") / "sky.ubx"
+    options = "--place", "35.7,139.7,40", "--start", "2026-03-07T23:58:00", "--velocity", 20, "--ionosphere", 1
+    rtraim("simulate", "-o", log, "--duration", "4m", *options)
+    convert(log)
+    return log
 
 
 @pytest.mark.parametrize(
-    ("options", "systems"),
+    ("letters", "ionosphere", "most_m"),
     [
-        ((), GPS),
-        (("--place", "-33.9,-70.6,800", "--velocity", 30, "--rate", 2), GPS),
-        ((), GALILEO),
+        ("G", "dual-freq", (3, 5)),
+        ("E", "dual-freq", (3, 5)),
+        ("R", "dual-freq", (7, 8)),  # RTKLIB leaves the delay between the bands in
+        ("G", "brdc", (2, 5)),
+        ("E", "brdc", (2, 5)),
+        ("R", "brdc", (4, 6)),
+        ("C", "brdc", (2, 5)),
+        ("GJ", "brdc", (2, 5)),
     ],
 )
-def test_rtklib_finds_the_truth(tmp_path, options, systems):
-    need_program("rnx2rtkp", "rtklib")
-    log = tmp_path / "sky.ubx"
-    rtraim("simulate", "-o", log, "--duration", "5m", *options)
-    for command in rtklib_commands(log, systems):
-        run(command)
-    solved, truth = np.loadtxt(log.with_suffix(".pos"), comments="%"), load_truth(tmp_path / "sky.truth.csv")
-    places = truth.places[np.searchsorted(truth.times_s, solved[:, 0] * 604_800 + solved[:, 1] - 0.01)]
-    errors_m = [
-        position_error_m(Geodetic(*row[2:5]), Geodetic(*place)) for row, place in zip(solved, places, strict=True)
-    ]
-    assert len(solved) > 0.75 * len(truth.times_s)
-    assert (np.mean(errors_m, axis=0) < (3, 5)).all()
+def test_rtklib_finds_the_truth(drive, letters, ionosphere, most_m):
+    """`brdc` is the first band alone, with the broadcast group delays and Klobuchar coefficients.
+
+    RTKLIB maps the troposphere by 1/sin(elevation), which is metres too much at its mask, and shows in the height.
+    """
+    solved, truth = solve(drive, letters, ionosphere), load_truth(drive.with_suffix(".truth.csv"))
+    places = truth.places[np.searchsorted(truth.times_s, [one.week * WEEK_S + one.tow_s - 0.01 for one in solved])]
+    errors_m = [position_error_m(one.position, Geodetic(*place)) for one, place in zip(solved, places, strict=True)]
+    assert len(solved) > 0.95 * len(truth.times_s)
+    assert (np.mean(errors_m, axis=0) < most_m).all()
+    assert [math.hypot(*one.velocity_enu_m_s) for one in solved] == pytest.approx([20] * len(solved), abs=0.1)
+
+
+def test_rtklib_uses_qzss(drive):
+    assert solve(drive, "GJ")[-1].satellites == solve(drive, "G")[-1].satellites + 3
+
+
+def test_the_receivers_fix_follows_each_rawx():
+    epoch = simulate(5, speed_m_s=20.0)[-1]
+    fix = UBXReader.parse(epoch.pvt)
+    assert epoch.frames.endswith(epoch.rawx + epoch.pvt)
+    assert (fix.identity, fix.iTOW, fix.fixType, fix.gnssFixOk) == ("NAV-PVT", 1000 * epoch.tow_s, 3, 1)
+    assert (fix.year, fix.month, fix.day, fix.hour, fix.min, fix.second) == (2026, 3, 2, 11, 59, 46)
+    assert 0.1 < max(position_error_m(Geodetic(fix.lat, fix.lon, fix.height / 1000), epoch.truth)) < 1.5
+    turn = 4 * 20 / 500
+    assert (fix.velE, fix.velN, fix.gSpeed) == pytest.approx((2e4 * math.cos(turn), 2e4 * math.sin(turn), 2e4), abs=2)
+    assert fix.headMot == pytest.approx(90 - math.degrees(turn), abs=0.01)
+
+
+def test_doppler_is_the_rate_of_the_carrier():
+    before, now, after = map(blocks_of, simulate(3, constellations=WHOLE_SKY, speed_m_s=20.0))
+    slopes_hz = [(one.cycles - other.cycles) / 2 for one, other in zip(before, after, strict=True)]
+    assert [block.doppler_hz for block in now] == pytest.approx(slopes_hz, abs=0.6)
+
+
+@pytest.mark.parametrize(
+    ("signals", "single", "dual"),
+    [("l1-l2", "G05 C27", "G09 E01 R C07 C10"), ("l1-l5", "G05 R C07 C10", "G09 E01 C27"), ("l1", "G E R C", "")],
+)
+def test_which_satellites_have_two_bands(signals, single, dual):
+    epoch = simulate(1, False, WHOLE_SKY, signals=SignalSet(signals), single_band=("G05",))[0]
+    names = [block.satellite for block in blocks_of(epoch)]
+    for targets, bands in ((single, 1), (dual, 2)):
+        for target in targets.split():
+            assert {names.count(name) for name in names if name.startswith(target)} == {bands}, target
+
+
+def test_osnma_is_alive_on_some_galileo_satellites():
+    fields = {}
+    for frame in Framer().feed(b"".join(epoch.pages for epoch in simulate())):
+        if (frame.payload[0], frame.payload[2]) == (2, 1):
+            odd = int.from_bytes(np.frombuffer(frame.payload, "<u4", 4, 24).astype(">u4").tobytes())
+            fields.setdefault(frame.payload[1], set()).add(odd >> 70 & (2**40 - 1))
+    alive = [seen for seen in fields.values() if seen != {0}]
+    assert 2 <= len(alive) < len(fields) and all(len(seen) > 10 and 0 not in seen for seen in alive)
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "advice"),
+    [("--constellations", "G,X", "R (GLONASS)"), ("--single-band", "G05,G44", "G01 to G32"), ("--ionosphere", -1, "0")],
+)
+def test_bad_options(tmp_path, option, value, advice):
+    done = rtraim("simulate", "-o", tmp_path / "sky.ubx", option, value, expect=2)
+    assert option.strip("-") in done.stderr and advice in done.stderr and not list(tmp_path.iterdir())
 
 
 def test_rtklibs_rinex_of_a_simulated_log_gives_the_same_positions(tmp_path):
@@ -61,16 +131,3 @@ def test_hours_of_rising_and_setting_give_no_false_alert(signals):
     assert all(report.status == "safe" and not report.excluded for report in reports) and not misleading(reports)
     first, last = ({block.satellite for block in blocks_of(epoch)} for epoch in (epochs[0], epochs[-1]))
     assert first - last and last - first
-
-
-def test_faults():
-    assert parse_fault("g5:step=-150.5@90..120") == Fault("G05", -150.5, 0, 90, 120)
-    ramp, wide = parse_fault("E11:ramp=2@10"), parse_fault("E:step=100")
-    assert [ramp.error_m("E11", 9), ramp.error_m("E11", 15), ramp.error_m("E12", 15)] == [0, 10, 0]
-    assert len({wide.error_m(f"E{number:02d}", 0) for number in range(1, 37)}) == 36 and wide.error_m("G01", 0) == 0
-
-
-@pytest.mark.parametrize("text", ["G05", "G99:step=1", "R01:step=1", "G05:jump=1", "G05:step=1@20..10", "G05:step=nan"])
-def test_bad_faults(text):
-    with pytest.raises(ConfigError, match=r"G05:step=150@90|G01 to G32"):
-        parse_fault(text)

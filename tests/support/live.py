@@ -18,7 +18,9 @@ RAW = (RXM_RAWX, RXM_SFRBX)
 
 
 def receiver(folder, model=ZED_F9P, baud=460_800, enabled=(), rate_hz=4, interface=1, **scenario):
-    firmware = Firmware(model, Scenario(3600, rate_hz, hot_start=True, **scenario), interface)
+    firmware = Firmware(
+        model, Scenario(3600, rate_hz, hot_start=True, **{"constellations": "GE"} | scenario), interface
+    )
     device = Device(firmware, folder / "receiver", baud)
     firmware.enabled.update(enabled)
     return device

@@ -13,22 +13,25 @@ from rtraim.monitor.pipeline import Pipeline
 from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx import rawx
 from rtraim.protocols.ubx.framing import RXM_RAWX, encode_frame
-from rtraim.simulation import schedule
+from rtraim.simulation.broadcast import beidou, galileo, glonass, gps
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario
 
 BLOCK = struct.Struct("<ddfBBBBHBBBxBx")
 PLACE = Scenario().place
 GPS = ("G02", "G05", "G06", "G09", "G10", "G15", "G19")  # above the mask in the default scenario
+WHOLE_SKY = "".join(CONSTELLATIONS)
 
 
 @cache
-def simulate(duration_s=20, hot_start=True, **scenario):
-    return tuple(SimulatedReceiver(Scenario(duration_s=duration_s, hot_start=hot_start, **scenario)))
+def simulate(duration_s=20, hot_start=True, constellations="GE", **scenario):
+    return tuple(
+        SimulatedReceiver(Scenario(duration_s, hot_start=hot_start, constellations=constellations, **scenario))
+    )
 
 
 def stream(epochs):
-    return b"".join(epoch.pages + epoch.rawx for epoch in epochs)
+    return b"".join(epoch.frames for epoch in epochs)
 
 
 def monitor(epochs, **config):
@@ -115,5 +118,6 @@ def tampered(duration_s, *edits, **scenario):
 
     with pytest.MonkeyPatch.context() as patch:
         for encoder, satellite, change in edits:
-            patch.setattr(schedule, encoder, partial(altered, getattr(schedule, encoder), satellite, change))
+            family = next(module for module in (gps, galileo, beidou, glonass) if hasattr(module, encoder))
+            patch.setattr(family, encoder, partial(altered, getattr(family, encoder), satellite, change))
         return simulate.__wrapped__(duration_s, **scenario)

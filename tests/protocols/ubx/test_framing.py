@@ -9,7 +9,7 @@ from rtraim.outputs.diagnosis import damage
 from rtraim.protocols.ubx import framing
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Framer, checksum, encode_frame
 from rtraim.protocols.ubx.sfrbx import decode_sfrbx
-from rtraim.simulation.encoding import sfrbx_frame
+from rtraim.simulation.messages import sfrbx_frame
 from tests.support.logs import blocks_of, monitor, rebuilt, simulate, stream
 
 EPOCHS = simulate(10)
