@@ -7,6 +7,7 @@ from rtraim.errors import ConfigError
 from rtraim.files.settings import load_support_data
 from rtraim.gnss.observations import Unused
 from rtraim.integrity.records import Levels
+from rtraim.live.session import live  # the function hides the private package of that name
 from rtraim.monitor.pipeline import Monitor
 from rtraim.monitor.report import Note, Reason, Report, Status
 from rtraim.monitor.settings import Config
@@ -26,6 +27,7 @@ __all__ = [
     "Status",
     "Unused",
     "coverage",
+    "live",
     "load_support_data",
     "predict",
     "protection_levels",

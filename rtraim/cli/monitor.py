@@ -1,7 +1,9 @@
 """`rtraim monitor`."""
 
+import gc
 import os
 import signal
+import sys
 import threading
 from pathlib import Path
 from typing import Annotated
@@ -20,11 +22,11 @@ from rtraim.cli.options import (
 )
 from rtraim.cli.outputs import Outputs
 from rtraim.errors import ConfigError, require_range
-from rtraim.files.navigation import load_navigation
-from rtraim.monitor.pipeline import Pipeline
-from rtraim.protocols.stream import Stream
+from rtraim.live.session import Session, live
+from rtraim.monitor.report import Reason
 
 _SUMMARY_S = 3.0
+_THREAD_SWITCH_S = 0.0005  # Python's 5 ms would let the terminal view eat a quarter of the budget
 
 
 def monitor(
@@ -48,33 +50,43 @@ def monitor(
     ] = 20.0,
 ) -> None:
     """Monitor a live receiver, until stopped."""
-    from rtraim.live.link import Link, check_name
     from rtraim.live.serial_port import likely_ports
-    from rtraim.live.session import run_session
-    from rtraim.live.setup import Wishes
 
     if port is None:
         found = "".join(f"\n  {name}" for name in likely_ports()) or " none is plugged in"
         raise ConfigError(f"name the receiver's port, as in rtraim monitor /dev/ttyACM0. Serial ports here:{found}")
-    check_name(port)
     require_range("--budget-ms", budget_ms, 0, 60_000)
-    live = Pipeline(make_config(methods, sky, monitoring))
-    live.navigation.add_records(entry for path in nav or () for entry in load_navigation(path))
-
-    stop = threading.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and not (name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN):
-            signal.signal(getattr(signal, name), lambda *_: stop.set())
-    inputs = [port, *(nav or ()), *settings_files(methods, sky)]
-    stream = Stream()
-    with Outputs(output, live, stream.counts, port, inputs, live=True, record=record) as outputs:
-        if live.engine.kernel.name != "c":
-            outputs.messenger.say("using the NumPy kernel, which is several times slower than the C one")
-        link = Link(port, baud, Wishes("GE", live.config.allow_unhealthy_l5) if configure else None, outputs.messenger)
-        lag_s = run_session(
-            live, stream, link, budget_ms / 1000, stop, outputs.send, outputs.record, outputs.messenger.say
-        )
+    session = live(
+        port,
+        make_config(methods, sky, monitoring),
+        baud=baud,
+        configure=configure,
+        nav=nav or (),
+        budget_ms=budget_ms,
+        on_message=lambda text: outputs.messenger.show(text),
+        on_bytes=lambda data: outputs.record(data),
+    )
+    _stop_on_signals(session)
+    pacer, inputs = session.pacer, [port, *(nav or ()), *settings_files(methods, sky)]
+    outputs: Outputs = Outputs(output, pacer.pipeline, pacer.stream.counts, port, inputs, live=True, record=record)
+    with session, outputs:
+        gc.collect()
+        gc.freeze()  # keeps the collector away from all that the start has built
+        sys.setswitchinterval(_THREAD_SWITCH_S)
+        try:
+            for report in session:
+                outputs.send(report)
+        except BaseException:  # however it ends, the last report is unavailable
+            outputs.send(pacer.pipeline.without_epoch(Reason.STOPPED))
+            raise
     last_resort = threading.Timer(_SUMMARY_S, os._exit, [outputs.exit_status])  # for a paused terminal
     last_resort.daemon = True
     last_resort.start()
-    raise typer.Exit(outputs.sum_up(f"worst lag {lag_s:.2f} s"))
+    raise typer.Exit(outputs.sum_up(f"worst lag {pacer.worst_lag_s:.2f} s"))
+
+
+def _stop_on_signals(session: Session) -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # as under nohup
+            signal.signal(number, lambda *_: session.stop())

@@ -18,9 +18,9 @@ _FIRST_SETS_S = 60.0
 
 
 class Advisor:
-    def __init__(self, link: Link, pacer: Pacer, counts: StreamCounts, started_s: float) -> None:
-        self._link, self._pacer, self._counts = link, pacer, counts
-        self._checked_s, self._counts_then = started_s, replace(counts)
+    def __init__(self, link: Link, pacer: Pacer, started_s: float) -> None:
+        self._link, self._pacer, self._counts = link, pacer, pacer.stream.counts
+        self._checked_s, self._counts_then = started_s, replace(self._counts)
         self._latest: Report | None = None
         self._tracking_since_s: float | None = None  # without a level
 
@@ -31,7 +31,7 @@ class Advisor:
             self._tracking_since_s = now_s
         self._latest = report
 
-    def check(self, now_s: float, has_navigation: bool) -> list[str]:
+    def check(self, now_s: float) -> list[str]:
         elapsed_s = now_s - self._checked_s
         if elapsed_s < _CHECK_S:
             return []
@@ -42,7 +42,7 @@ class Advisor:
             return []  # the link speaks for itself
         if now_s - max(ready_s, self._pacer.last_epoch_s) > _SET_UP_AGAIN_S:
             self._link.set_up_again()
-        advice = [self._about_the_line(recent, elapsed_s), self._about_the_sky(now_s, has_navigation)]
+        advice = [self._about_the_line(recent, elapsed_s), self._about_the_sky(now_s)]
         if not recent.epochs and self._pacer.is_silent() and started_s + _CHECK_S / 2 > ready_s:
             advice.append(diagnose_stream(recent))
         return [f"{self._link.name}: {text}" for text in advice if text]
@@ -56,7 +56,8 @@ class Advisor:
             return f"the line is full at {baud} baud; {RELIEVE_THE_LINE}"
         return damage(recent) if recent.epochs else None
 
-    def _about_the_sky(self, now_s: float, has_navigation: bool) -> str | None:
+    def _about_the_sky(self, now_s: float) -> str | None:
+        has_navigation = self._pacer.pipeline.has_navigation
         if self._tracking_since_s is None or self._latest is None:
             return None
         waited_s, unused = now_s - self._tracking_since_s, Counter(self._latest.unused.values())

@@ -51,6 +51,8 @@ class GpsdPort:
 
     def __init__(self, address: Address) -> None:
         self._address = address
+        self._notices: list[dict[str, Any]] = []
+        self._unfinished = self._early = b""
         self._connect()
         try:
             self._device = self._watch(address.device)
@@ -84,8 +86,7 @@ class GpsdPort:
             raise OSError(f"{error.strerror or error}; {cure}") from None
         self._socket.settimeout(WAIT_S)
         keep_alive(self._socket)
-        self._notices: list[dict[str, Any]] = []
-        self._unfinished = self._early = b""
+        self._notices, self._unfinished, self._early = [], b"", b""
 
     def _watch(self, device: str | None) -> str | None:
         self._request("WATCH", enable=True, raw=2, device=device)

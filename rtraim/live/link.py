@@ -5,23 +5,18 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 from rtraim.live.baud import BAUD_RATES, find_baud
 from rtraim.live.gpsd import GpsdPort, is_gpsd, parse_address
-from rtraim.live.port import Port
+from rtraim.live.port import Arrival, Port
 from rtraim.live.serial_port import SerialPort, check_port_name
 from rtraim.live.setup import Configurator, Wishes
 from rtraim.outputs.messenger import Messenger, unexpected
 
-MAX_WAITING_CHUNKS = 256  # of up to 64 kB; past that the port's own buffer overflows
+MAX_WAITING_BYTES = 16 << 20  # past that the port's own buffer overflows
+_BYTES_PER_ARRIVAL = 150  # that Python needs beside the data
 _RETRY_S = 1.0
 _LOOK_S = 0.1  # between looks at the stop flag, while the queue is full
-
-
-class Arrival(NamedTuple):
-    data: bytes
-    time_s: float  # when its oldest part came
 
 
 class _Stopped(BaseException):
@@ -71,7 +66,8 @@ class Link:
         self._given_baud, self._wishes = baud, wishes
         self._messenger, self._say = messenger, messenger.say
         self._baud = baud or BAUD_RATES[0]
-        self._chunks: queue.Queue[Arrival] = queue.Queue(MAX_WAITING_CHUNKS)
+        self._chunks: queue.SimpleQueue[Arrival] = queue.SimpleQueue()
+        self._bytes_put = self._bytes_taken = 0  # each is written by one thread
         self._stop, self._set_up_again = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
@@ -86,14 +82,15 @@ class Link:
         """A receiver that lost power without an unplug has forgotten its settings."""
         self._set_up_again.set()
 
-    def take(self, wait_s: float) -> Arrival | None:
-        """Everything that has come, as one piece, so that a backlog shows as one."""
+    def take(self, wait_s: float) -> list[Arrival]:
+        """Everything that has come, so that a backlog shows as one."""
         try:
-            first = self._chunks.get(timeout=wait_s)
+            arrivals = [self._chunks.get(timeout=wait_s)]
         except queue.Empty:
-            return None
-        rest = [self._chunks.get_nowait().data for _ in range(self._chunks.qsize())]
-        return Arrival(b"".join([first.data, *rest]), first.time_s)
+            return []
+        arrivals += [self._chunks.get_nowait() for _ in range(self._chunks.qsize())]
+        self._bytes_taken += sum(len(arrival.data) + _BYTES_PER_ARRIVAL for arrival in arrivals)
+        return arrivals
 
     def _run(self) -> None:
         with contextlib.suppress(_Stopped):
@@ -143,10 +140,10 @@ class Link:
             Configurator(port, self._say, self._wishes).run()
 
     def _receive(self, chunk: bytes) -> None:
-        arrival = Arrival(chunk, time.monotonic())
-        while not self._stop.is_set():
-            with contextlib.suppress(queue.Full):
-                if chunk:
-                    self._chunks.put(arrival, timeout=_LOOK_S)
-                return
-        raise _Stopped
+        if chunk:
+            self._bytes_put += len(chunk) + _BYTES_PER_ARRIVAL
+            self._chunks.put(Arrival(chunk, time.monotonic()))
+        while self._bytes_put - self._bytes_taken > MAX_WAITING_BYTES and not self._stop.wait(_LOOK_S):
+            pass
+        if self._stop.is_set():
+            raise _Stopped

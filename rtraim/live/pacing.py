@@ -1,12 +1,13 @@
 """The live rules about time: deadline, backlog, lag and silence. The clock is passed in."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from rtraim.gnss.observations import Epoch
+from rtraim.live.port import Arrival
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import Reason, Report, withdrawn
+from rtraim.monitor.report import DetailedReport, Reason, Report, withdrawn
 from rtraim.protocols.stream import Stream
 
 MAX_LAG_S = 1.0
@@ -60,42 +61,36 @@ class _Lag:
 
 
 class Pacer:
-    def __init__(self, monitor: Pipeline, stream: Stream, budget_s: float, clock: Callable[[], float]) -> None:
-        self._monitor, self._budget_s, self._clock = monitor, budget_s, clock
-        self._stream = stream
+    def __init__(self, pipeline: Pipeline, stream: Stream, budget_s: float, clock: Callable[[], float]) -> None:
+        self.pipeline, self.stream = pipeline, stream
+        self._budget_s, self._clock = budget_s, clock
         self.lag_s = self.worst_lag_s = 0.0
-        self.last_epoch_s = clock()
         self._period_s = 1.0
         self._line, self._lag = _Line(), _Lag()
         self._time_s: float | None = None
+        self.start()
+
+    def start(self) -> None:
+        self.last_epoch_s = self._clock()
         self._silent_from_s = self._speak_at_s = self.last_epoch_s + _MIN_SILENCE_S
 
-    def on_bytes(self, chunk: bytes, arrived_s: float, baud: int | None = None) -> Iterator[Report]:
-        """`baud` is given only for a UART."""
-        busy_s = self._line.busy_s(len(chunk), arrived_s, baud) if baud else 0.0
-        events = self._stream.feed(chunk)
-        newest = next((event for event in reversed(events) if isinstance(event, Epoch)), None)
-        for event in events:
-            if not isinstance(event, Epoch):
-                yield from self._monitor.take(event)
-                continue
-            self._time_arrival(event, arrived_s)
-            if not self._line.has_rested:  # a queue that has never been seen empty may hide any lag
-                self.lag_s = max(self.lag_s, busy_s)
-            self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
-            skip = Reason.BACKLOG if event is not newest else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
-            for report in self._monitor.take(event, skip):
-                taken_s = self._clock() - arrived_s
-                if taken_s > self._budget_s and not skip:
-                    report = withdrawn(report, Reason.DEADLINE_MISSED)
-                yield replace(report, compute_ms=round(1000 * taken_s, 3))
-
-    def on_silence(self) -> Report | None:
-        now_s = self._clock()
-        if now_s < self._speak_at_s:
-            return None
-        self._speak_at_s = now_s + _SILENCE_REPEAT_S
-        return self._monitor.without_epoch(Reason.NO_DATA)
+    def reports(self, arrivals: Sequence[Arrival], now_s: float, baud: int | None = None) -> Iterator[Report]:
+        """For all that had come by `now_s`, which may be nothing. `baud` is given only for a UART."""
+        decoded = [self.stream.feed(arrival.data) for arrival in arrivals]
+        epochs_to_come = sum(isinstance(event, Epoch) for events in decoded for event in events)
+        for (data, arrived_s), events in zip(arrivals, decoded, strict=True):
+            busy_s = self._line.busy_s(len(data), arrived_s, baud) if baud else 0.0
+            for event in events:
+                skip = None
+                if isinstance(event, Epoch):
+                    epochs_to_come -= 1
+                    self._time_arrival(event, arrived_s, busy_s)
+                    skip = Reason.BACKLOG if epochs_to_come else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
+                for report in self.pipeline.take(event, skip):
+                    yield self._timed(report, arrived_s, is_skipped=skip is not None)
+        if now_s >= self._speak_at_s:
+            self._speak_at_s = now_s + _SILENCE_REPEAT_S
+            yield self.pipeline.without_epoch(Reason.NO_DATA)
 
     def forget_lag(self) -> None:
         """For a port that has been opened anew: nothing old waits in it, and its delay may differ."""
@@ -104,15 +99,24 @@ class Pacer:
     def is_silent(self) -> bool:
         return self._clock() >= self._silent_from_s
 
-    def until_silence_s(self) -> float:
+    def until_due_s(self) -> float:
+        """How long until there is a report to give, if nothing comes."""
         return max(0.0, self._speak_at_s - self._clock())
 
-    def _time_arrival(self, epoch: Epoch, arrived_s: float) -> None:
+    def _timed(self, report: DetailedReport, arrived_s: float, is_skipped: bool) -> Report:
+        taken_s = self._clock() - arrived_s
+        if taken_s > self._budget_s and not is_skipped:
+            report = withdrawn(report, Reason.DEADLINE_MISSED)
+        return replace(report, compute_ms=round(1000 * taken_s, 3))
+
+    def _time_arrival(self, epoch: Epoch, arrived_s: float, busy_s: float) -> None:
         time_s, before_s = epoch.time_s, self._time_s
         if time_s and before_s and time_s > before_s:  # the period follows a faster rate at once, a slower gradually
             self._period_s = min(time_s - before_s, 1.5 * self._period_s)
         if time_s and epoch.channels.size:  # without satellites the tag is only the receiver's guess
             self._lag.add(time_s, arrived_s, epoch.clock_reset)
-        self.lag_s = self._lag.lag_s
+        # A queue that has never been seen empty may hide any lag.
+        self.lag_s = self._lag.lag_s if self._line.has_rested else max(self._lag.lag_s, busy_s)
+        self.worst_lag_s = max(self.worst_lag_s, self.lag_s)
         self._time_s, self.last_epoch_s = time_s, arrived_s
         self._silent_from_s = self._speak_at_s = arrived_s + max(_MIN_SILENCE_S, _SILENCE_PERIODS * self._period_s)

@@ -3,10 +3,15 @@
 import socket
 import time
 from collections.abc import Iterator
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 WAIT_S = 0.1
 READ_BYTES = 1 << 16
+
+
+class Arrival(NamedTuple):
+    data: bytes
+    time_s: float
 
 
 class Port(Protocol):

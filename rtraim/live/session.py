@@ -1,64 +1,134 @@
-"""The live loop: bytes from the link, reports out, until told to stop."""
+"""`rtraim.live`: bytes from a port, reports out, under the live rules, until told to stop."""
 
-import gc
-import sys
+import logging
+import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
-from rtraim.live.advice import Advisor
-from rtraim.live.link import Link
+from rtraim.errors import ConfigError, require_count, require_range
+from rtraim.files.navigation import load_navigation
 from rtraim.live.pacing import Pacer
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report
-from rtraim.monitor.settings import support_data
+from rtraim.monitor.settings import Config, support_data
+from rtraim.outputs.messenger import Messenger
 from rtraim.protocols.stream import Stream
 
+if TYPE_CHECKING:
+    from rtraim.live.link import Link
+
 _LONGEST_WAIT_S = 0.2  # between looks at the stop flag
-_THREAD_SWITCH_S = 0.0005  # Python's 5 ms would let the terminal view eat a quarter of the budget
+
+_Path = str | os.PathLike[str]
 
 
-def run_session(
-    monitor: Pipeline,
-    stream: Stream,
-    link: Link,
-    budget_s: float,
-    stop: threading.Event,
-    send: Callable[[Report], None],
-    record: Callable[[bytes], None],
-    say: Callable[[str], None],
-) -> float:
-    """Returns the worst lag in seconds. However it ends, the last report is `unavailable`."""
-    _warm_up(monitor)
-    pacer = Pacer(monitor, stream, budget_s, time.monotonic)
-    advisor = Advisor(link, pacer, stream.counts, time.monotonic())
-    connections = 0
+def live(
+    port: _Path,
+    config: Config | None = None,
+    *,
+    baud: int | None = None,
+    configure: bool = False,
+    nav: _Path | Iterable[_Path] = (),
+    budget_ms: float = 20.0,
+    on_message: Callable[[str], object] | None = None,
+    on_bytes: Callable[[bytes], object] | None = None,
+) -> "Session":
+    """The reports of a receiver, with the deadline and the watchdog of `rtraim monitor`, whose flags these are.
+
+    The port is opened when the first report is asked for, and again whenever it is lost. `on_message` gets the advice
+    for the operator, from any thread; by default it goes to the logger "rtraim". `on_bytes` gets the raw stream.
+    """
+    from rtraim.live.link import Link, check_name  # pyserial and pyubx2 would slow every import of rtraim
+    from rtraim.live.setup import Wishes
+
+    if not isinstance(port, str | os.PathLike) or not (name := os.fspath(port)):
+        raise ConfigError(f"port must be a name, such as /dev/ttyACM0 or gpsd://localhost, not {port!r}")
+    check_name(name)
+    if not isinstance(config, Config | None):
+        raise ConfigError(f"config must be an rtraim.Config, not {config!r}")
+    if baud is not None:
+        require_count("baud", baud, 300, 4_000_000)
+    require_range("budget_ms", budget_ms, 0, 60_000)
+    pipeline = Pipeline(config)
+    paths = [nav] if isinstance(nav, str | os.PathLike) else nav
+    pipeline.navigation.add_records(record for path in paths for record in load_navigation(Path(path)))
+    messenger = Messenger(on_message or logging.getLogger("rtraim").warning)
+    link = Link(name, baud, Wishes("GE", pipeline.config.allow_unhealthy_l5) if configure else None, messenger)
+    return Session(pipeline, link, budget_ms / 1000, messenger, on_bytes)
+
+
+class Session:
+    """An iterator of reports. Each is worked out when it is asked for, so one that is asked for late is not `safe`."""
+
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        link: "Link",
+        budget_s: float,
+        messenger: Messenger,
+        on_bytes: Callable[[bytes], object] | None,
+    ) -> None:
+        self._stop = threading.Event()
+        self.pacer = Pacer(pipeline, Stream(), budget_s, time.monotonic)  # private: for the command's summary
+        # The generator does not refer to us, so the port closes as soon as a caller's loop lets go.
+        self._reports = _run(self.pacer, link, self._stop, messenger, on_bytes)
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Report:
+        return next(self._reports)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def stop(self) -> None:
+        """From any thread or a signal handler: end the reports with one that is `unavailable`, with `stopped`."""
+        self._stop.set()
+
+    def close(self) -> None:
+        """From the thread that reads the reports: release the port now."""
+        self._reports.close()
+
+
+def _run(
+    pacer: Pacer, link: "Link", stop: threading.Event, messenger: Messenger, on_bytes: Callable[[bytes], object] | None
+) -> Generator[Report, None, None]:
+    from rtraim.live.advice import Advisor
+
+    pipeline, connections = pacer.pipeline, 0
+    if pipeline.engine.kernel.name != "c":
+        messenger.say("using the NumPy kernel, which is several times slower than the C one")
+    _warm_up(pipeline)
+    pacer.start()
+    advisor = Advisor(link, pacer, time.monotonic())
     link.start()
     try:
         while not stop.is_set():
-            if arrival := link.take(min(_LONGEST_WAIT_S, pacer.until_silence_s())):
-                if link.connections != connections:
-                    connections = link.connections
-                    pacer.forget_lag()
-                for report in pacer.on_bytes(*arrival, link.line_baud):
-                    send(report)
-                    advisor.see(report, arrival.time_s)
-                record(arrival.data)
-            if silence := pacer.on_silence():
-                send(silence)
-                advisor.see(silence, time.monotonic())
-            for advice in advisor.check(time.monotonic(), monitor.has_navigation):
-                say(advice)
+            arrivals = link.take(min(_LONGEST_WAIT_S, pacer.until_due_s()))
+            now_s = time.monotonic()  # the caller may take long over a report, which is no silence of the receiver's
+            if link.connections != connections:
+                connections = link.connections
+                pacer.forget_lag()
+            for report in pacer.reports(arrivals, now_s, link.line_baud):
+                yield report
+                advisor.see(report, now_s)
+            if on_bytes and arrivals:
+                on_bytes(b"".join(arrival.data for arrival in arrivals))
+            for advice in advisor.check(now_s):
+                messenger.say(advice)
+        yield pipeline.without_epoch(Reason.STOPPED)
     finally:
-        send(monitor.without_epoch(Reason.STOPPED))
         link.stop()
-    return pacer.worst_lag_s
 
 
-def _warm_up(monitor: Pipeline) -> None:
-    """Pay for NumPy's late imports now, and keep the garbage collector away from what start-up built."""
-    data = support_data(monitor.config)
-    monitor.engine.fault_model(tuple(data.of(letter).prior(letter) for letter in "GGGGGEEE")).modes(1)
-    gc.collect()
-    gc.freeze()
-    sys.setswitchinterval(_THREAD_SWITCH_S)
+def _warm_up(pipeline: Pipeline) -> None:
+    """Pay for NumPy's late imports now."""
+    data = support_data(pipeline.config)
+    pipeline.engine.fault_model(tuple(data.of(letter).prior(letter) for letter in "GGGGGEEE")).modes(1)

@@ -17,7 +17,7 @@ def unexpected(error: Exception) -> str:
 
 
 class Messenger:
-    def __init__(self, show: Callable[[str], None]) -> None:
+    def __init__(self, show: Callable[[str], object]) -> None:
         self.show = show
         self._said_s: dict[str, float] = {}
         self._lock = threading.Lock()

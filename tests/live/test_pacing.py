@@ -3,6 +3,7 @@
 import pytest
 
 from rtraim.live.pacing import Pacer
+from rtraim.live.port import Arrival
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.protocols.stream import Stream
 from rtraim.simulation.faults import parse_fault
@@ -17,14 +18,17 @@ class Bench:
         self.pacer = Pacer(Pipeline(), Stream(), budget_s=0.020, clock=lambda: self.now_s)
 
     def feed(self, epochs, at_s, taking_s=0.001):
+        return self.receive(stream(epochs), at_s, taking_s)
+
+    def receive(self, data, at_s, taking_s=0.001, baud=None):
         self.now_s = 1000 + at_s + taking_s
-        return list(self.pacer.on_bytes(stream(epochs), 1000 + at_s))
+        return list(self.pacer.reports([Arrival(data, 1000 + at_s)], 1000 + at_s, baud))
 
     def silences(self, from_s, to_s):
         spoken = []
         for tenth in range(round(10 * from_s), round(10 * to_s)):
             self.now_s = 1000 + tenth / 10 + 1e-6
-            if report := self.pacer.on_silence():
+            for report in self.pacer.reports([], self.now_s):
                 assert (report.status, report.reasons, report.utc, report.hal_m) == (
                     "unavailable",
                     ("no_data",),
@@ -60,6 +64,15 @@ def test_a_backlog_is_skipped_but_its_data_is_kept():
     assert (newest.status, newest.hpl_m) == ("safe", pytest.approx(monitor(EPOCHS)[-1].hpl_m, abs=0.002))
 
 
+def test_a_caller_that_was_busy_does_not_make_the_link_look_late():
+    bench = Bench()
+    bench.now_s = 1009.5
+    waiting = [Arrival(stream([epoch]), 1000 + second) for second, epoch in enumerate(EPOCHS[:10])]
+    reasons = [report.reasons for report in bench.pacer.reports(waiting, bench.now_s)]
+    assert reasons == [("backlog",)] * 9 + [("deadline_missed",)]
+    assert bench.feed(EPOCHS[10:11], 10)[0].status == "safe" and bench.pacer.worst_lag_s < 0.01
+
+
 def test_epochs_that_come_ever_later_go_stale_until_they_catch_up():
     bench = Bench()
     reports = [bench.feed([epoch], 1.3 * second)[0] for second, epoch in enumerate(EPOCHS[:8])]
@@ -93,13 +106,12 @@ def test_a_slow_receiver_gets_two_of_its_periods():
 def test_a_line_that_was_full_from_the_start_cannot_be_trusted(load, stale):
     """The receiver drops what does not fit, so the lag is steady and the time tags cannot show it."""
     bench, reports = Bench(), []
-    list(bench.pacer.on_bytes(EPOCHS[0].pages, 0))
+    bench.receive(EPOCHS[0].pages, 0)
     for second, epoch in enumerate(EPOCHS[:6]):
         data = epoch.rawx.rjust(round(3840 * load), b"\0")
         for tenth in range(10):
-            bench.now_s = 1000 + second + tenth / 10
             chunk = data[tenth * len(data) // 10 : (tenth + 1) * len(data) // 10]
-            reports += bench.pacer.on_bytes(chunk, bench.now_s, baud=38_400)
+            reports += bench.receive(chunk, second + tenth / 10, baud=38_400)
     assert {report.reasons for report in reports[1:]} == {("stale_data",) if stale else ()}
 
 

@@ -15,7 +15,7 @@ def first_arrival(wishes):
     reader = link.Link("port", 9600, wishes, Messenger(said.append))
     reader.start()
     try:
-        return reader.take(30).data, "\n".join(said)
+        return reader.take(30)[0].data, "\n".join(said)
     finally:
         reader.stop()
 

@@ -52,6 +52,7 @@ def python_names():
         "feed": parameters(rtraim.Monitor().feed),
         "protection_levels": parameters(rtraim.protection_levels),
         "load_support_data": parameters(rtraim.load_support_data),
+        "live": parameters(rtraim.live),
         "Config": names(rtraim.Config),
         "Levels": names(rtraim.Levels),
         "predict": parameters(rtraim.predict),
