@@ -73,7 +73,7 @@ def replay(
 def demo(
     methods: MethodOptions, sky: SkyOptions, monitoring: MonitorOptions, output: OutputOptions, speed: Speed = None
 ) -> None:
-    """Watch a simulated receiver go through an exclusion and an alert. Needs no hardware."""
+    """Watch a simulated receiver go through an exclusion, an alert and spoofing. Needs no hardware."""
     from rtraim.simulation.demo import DEMO, STORY
     from rtraim.simulation.receiver import SimulatedReceiver
 

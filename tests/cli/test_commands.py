@@ -24,13 +24,15 @@ def log(tmp_path):
 
 
 def test_the_demo_tells_its_story():
-    states = groupby((r["status"], *r["excluded"]) for r in parse_lines(rtraim("demo").stdout))
+    states = groupby((r["status"], *r["excluded"], *r["reasons"][:1]) for r in parse_lines(rtraim("demo").stdout))
     assert [state for state, _ in states] == [
-        ("unavailable",),
+        ("unavailable", "too_few_satellites"),
         ("safe",),
         ("safe", "G05"),
         ("safe",),
-        ("alert",),
+        ("alert", "fault_not_excluded"),
+        ("safe",),
+        ("alert", "spoofing_suspected"),
         ("safe",),
     ]
 
@@ -49,7 +51,7 @@ def test_a_terminal_gets_the_view():
     assert demo.returncode == 0 and '"schema"' not in text
     assert all(
         word in text
-        for word in ("excluded G05", "ALERT", "fault not excluded", "of 185", "below mask: E21", "240 reports")
+        for word in ("excluded G05", "ALERT", "fault not excluded", "of 185", "below mask: E21", "270 reports")
     )
 
 

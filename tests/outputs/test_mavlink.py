@@ -41,7 +41,11 @@ def test_the_demos_alert_shows_and_clears():
     assert changes[-2:] == ["alert", "safe"]
     texts = read(data, "STATUSTEXT")
     assert [text.severity for text in texts] == [SEVERITIES[status] for status in (*changes, "unavailable")]
-    assert (texts[-3].text, texts[-1].text) == ("RAIM alert: fault not excluded", "RAIM unavailable: stopped")
+    assert [text.text for text in texts[-5::2]] == [
+        "RAIM alert: fault not excluded",
+        "RAIM alert: spoofing suspected",
+        "RAIM unavailable: stopped",
+    ]
     levels = [message.value for message in read(data, "NAMED_VALUE_FLOAT") if message.name == "HPL"]
     assert levels[:-1] == pytest.approx([report["hpl_m"] or math.nan for report in reports], nan_ok=True)
     assert len(read(data, "HEARTBEAT")) == len(reports) + 1
