@@ -6,14 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from rtraim.errors import InputError
-from rtraim.files.opening import InputFile
+from rtraim.files.opening import InputFile, archive_members, is_pipe
 from rtraim.protocols.rinex.header import is_rinex
 
 
 def holds_objects(path: str | Path) -> bool:
     """Rather than a recording. A pipe is taken to, since looking into it would use it up."""
-    if not Path(path).is_file():
+    if is_pipe(path):
         return True
+    if archive_members(path):
+        return False
     with InputFile(path) as file:
         return '"status"' in file.head_text or not (file.is_receiver_log or is_rinex(file.head_text))
 

@@ -72,6 +72,8 @@ def _receiver_points(file: InputFile, rtk_only: bool) -> Points:
 
 def _table(points: Points) -> Floats:
     """[point, time or latitude or longitude or height], in the order of time."""
+    if not len(points) and points.gaps and not points.flaws:
+        raise InputError(f"{points.name} has no whole position in its {points.gaps} records; fill in the coordinates")
     if not len(points):
         problem = f", {points.first_flaw}" if points.flaws else f" must hold from 1 to {MAX_POINTS} positions"
         raise InputError(points.name + problem + ("" if points.flaws else "; check the file"))

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from tools.benchmark import endurance, firmware, latency, peers
+from tools.benchmark import endurance, firmware, latency, page, peers
 
 BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "kernel": lambda _: peers.kernel(),
@@ -14,6 +14,7 @@ BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "latency": lambda _: latency.latency(),
     "coverage": lambda _: endurance.coverage(),
     "soak": endurance.soak,
+    "page": page.week,
     "firmware": firmware.firmware,
 }
 
