@@ -29,6 +29,7 @@ _LONGEST_STEP_S = 60.0
 _DARK = 0.5  # of every constellation's usual count
 _SETTLING_S = 15.0  # a receiver's estimate of C/N0 climbs for some seconds after it acquires
 _LEVEL_MEMORY_S = 100.0
+_BEST_RISE_S, _BEST_FALL_S = 20.0, 300.0
 _LEVEL_LIFETIME_S = 600.0  # a satellite climbs 5° in that time
 _COUNT_RISE_S, _COUNT_FALL_S = 20.0, 600.0  # a sky changes in hours, a drowning takes a minute
 
@@ -81,7 +82,7 @@ class Census:
     def __init__(self) -> None:
         self.usual_counts = [0.0] * GROUPS  # of signals heard
         self.usual_dbhz = np.full(CHANNEL_COUNT, np.nan)  # NaN until the channel has settled
-        self._level_dbhz = np.zeros(CHANNEL_COUNT)
+        self.best_dbhz = np.zeros(CHANNEL_COUNT)  # nearer to what the channel has when nothing is in its way
         self._first_s, self._last_s = np.full((2, CHANNEL_COUNT), -np.inf)
         self._learnt_s = -math.inf
 
@@ -110,14 +111,16 @@ class Census:
             tracked &= CHANNEL_GROUPS[channels] // SYSTEMS != band
         channels, cn0_dbhz = channels[tracked], cn0_dbhz[tracked]
         stale = self._last_s < time_s - _LEVEL_LIFETIME_S
-        self._first_s[stale], self._level_dbhz[stale], self.usual_dbhz[stale] = time_s, 0.0, np.nan
+        self._first_s[stale], self.best_dbhz[stale], self.usual_dbhz[stale] = time_s, 0.0, np.nan
         self._last_s[channels] = time_s
-        before = self._level_dbhz[channels]
-        settled = self._first_s[channels] <= time_s - _SETTLING_S
-        followed = before + (cn0_dbhz - before) * _gain(step_s, _LEVEL_MEMORY_S)
-        levels = np.where(np.isnan(self.usual_dbhz[channels]), np.maximum(before, cn0_dbhz), followed)
-        self._level_dbhz[channels] = levels
-        self.usual_dbhz[channels[settled]] = levels[settled]
+        level_dbhz, best_dbhz = self.usual_dbhz[channels], self.best_dbhz[channels]
+        new, above_db = np.isnan(level_dbhz), cn0_dbhz - best_dbhz
+        best_dbhz += np.maximum(above_db * _gain(step_s, _BEST_RISE_S), above_db * _gain(step_s, _BEST_FALL_S))
+        level_dbhz += (cn0_dbhz - level_dbhz) * _gain(step_s, _LEVEL_MEMORY_S)
+        if new.any():
+            np.maximum(best_dbhz, cn0_dbhz, out=best_dbhz, where=new)
+            np.copyto(level_dbhz, best_dbhz, where=new & (self._first_s[channels] <= time_s - _SETTLING_S))
+        self.usual_dbhz[channels], self.best_dbhz[channels] = level_dbhz, best_dbhz
 
     def forget(self, system: int) -> None:
         """Accept that a constellation is gone."""

@@ -9,8 +9,9 @@ _FEWEST = 3.5  # usual satellites, for a constellation to be missed or to be a w
 _LOST, _KEPT = 0.35, 0.7  # shares of the usual count
 # False locks on a spoofer's signals can make up a third of a drowned constellation, and more for a few seconds.
 _BACK, _BACK_OF_OTHERS = 0.45, 0.7  # of the usual count, and of the share that the other constellations have
-_CHANCE = 1e-3
-_LOOKS, _LOOKS_IF_VANISHED = 2, 4  # a stream may drop one constellation's message for an epoch or two
+_CHANCE, _CHANCE_IF_ALL_FELL = 2e-3, 2e-4
+_SCORE, _LONGEST_LOOK_S = 4.0, 2.0  # decades below that chance, summed over seconds: a plain case is told at once
+_LOOKS_IF_VANISHED = 4  # a stream may drop one constellation's message for an epoch or two
 _RECOVERY_S = 8.0
 _LENIENT_S = 60.0
 # How long a loss outlasts the last sign of an attack. With no sign at all it is most likely a switch.
@@ -23,7 +24,7 @@ class Drowning:
         self.recovered_s = -math.inf  # when lost constellations were last found to be back
         self.by_noise = False  # the receiver has tracked the lost constellations faintly, so they are not switched off
         self._census = census
-        self._looks = 0
+        self._looks, self._score = 0, 0.0
         self._until_s = self._missed_s = self._lenient_until_s = -math.inf
 
     @property
@@ -34,26 +35,25 @@ class Drowning:
         """For a while, a constellation that is not tracked at all is not missed."""
         self._lenient_until_s = time_s + _LENIENT_S
 
-    def look(self, counts: Counts, time_s: float, corroborated: bool) -> None:
+    def look(self, counts: Counts, time_s: float, step_s: float, corroborated: bool) -> None:
+        """`step_s` is the time since the last look, and `corroborated` says that there is other evidence."""
         usual = self._census.usual_counts[:SYSTEMS]
-        lost = None
-        if _any_short(counts.sound, usual):
-            # Sunk but still strong counts only beside constellations that have not fallen at all.
-            lost = _lost(counts.heard, counts.heard, usual) or _lost(counts.sound, counts.steady, usual)
+        lost, surprise = _lost(counts, usual) if _any_short(counts.sound, usual) else ([], 0.0)
         if not lost and not self.lost:
-            self._looks = 0
+            self._looks, self._score = 0, 0.0
             return
-        missed = sorted({*self.lost, *(lost or ())})
+        missed = sorted({*self.lost, *lost})
         struggling = any(counts.tracked[system] > counts.sound[system] for system in missed)
         if time_s <= self._lenient_until_s and not (struggling or corroborated):
             self._accept(missed)
             return
         if not self.lost:
             self._looks += 1
-            if self._looks < (1 if corroborated else _LOOKS if struggling else _LOOKS_IF_VANISHED):
+            self._score += surprise * min(step_s, _LONGEST_LOOK_S)
+            if not (corroborated or (self._score >= _SCORE and (struggling or self._looks >= _LOOKS_IF_VANISHED))):
                 return
             self._until_s, self.by_noise = time_s + _HOLD_IF_VANISHED_S, False
-        self.lost, self._looks, self.by_noise = missed, 0, self.by_noise or struggling
+        self.lost, self.by_noise, self._looks, self._score = missed, self.by_noise or struggling, 0, 0.0
         if struggling or corroborated:
             self._until_s = time_s + _HOLD_S
         if lost or not _are_back(counts.sound, usual, missed):
@@ -66,7 +66,7 @@ class Drowning:
     def _accept(self, systems: list[int]) -> None:
         for system in systems:
             self._census.forget(system)
-        self.lost, self._looks = [], 0
+        self.lost, self._looks, self._score = [], 0, 0.0
 
 
 def _any_short(now: Sequence[float], usual: Sequence[float]) -> bool:
@@ -76,14 +76,25 @@ def _any_short(now: Sequence[float], usual: Sequence[float]) -> bool:
     return False
 
 
-def _lost(now: Sequence[float], witnesses: Sequence[float], usual: Sequence[float]) -> list[int]:
-    """The constellations that have fallen further, beside the others, than chance explains."""
-    shares = {system: now[system] / expected for system, expected in enumerate(usual) if expected >= _FEWEST}
-    lost = [system for system, share in shares.items() if share <= _LOST]
-    if not lost or all(witnesses[system] < _KEPT * usual[system] for system in shares):
-        return []
-    rest = [system for system in shares if system not in lost]
-    return lost if chance_of_split(*_totals(now, usual, lost), *_totals(now, usual, rest)) < _CHANCE else []
+def _lost(counts: Counts, usual: Sequence[float]) -> tuple[list[int], float]:
+    """The constellations that have fallen further than chance explains beside the others, and by how many decades."""
+    systems = [system for system, expected in enumerate(usual) if expected >= _FEWEST]
+
+    def keeps(now: Sequence[float]) -> bool:
+        return any(now[system] >= _KEPT * usual[system] for system in systems)
+
+    # Where all have fallen, a constellation that is a few dB weaker than the others crosses any threshold first.
+    trials = [(counts.sound, _CHANCE), (counts.heard, _CHANCE)] if keeps(counts.steady) else []
+    if not trials and keeps(counts.heard):
+        trials = [(counts.heard, _CHANCE_IF_ALL_FELL)]
+    found: tuple[list[int], float] = [], 0.0
+    for now, limit in trials:
+        lost = [system for system in systems if now[system] <= _LOST * usual[system]]
+        rest = [system for system in systems if system not in lost]
+        surprise = math.log10(limit / chance_of_split(*_totals(now, usual, lost), *_totals(now, usual, rest)))
+        if surprise > found[1]:
+            found = lost, surprise
+    return found
 
 
 def _are_back(now: Sequence[float], usual: Sequence[float], lost: list[int]) -> bool:

@@ -50,9 +50,9 @@ class Guard:
             clock.update(fix, time_s)
         counts = None
         if time_s - self._looked_s >= _LOOK_EVERY_S:
-            self._looked_s = time_s
+            step_s, self._looked_s = time_s - self._looked_s, time_s
             counts = self._census.count(epoch.channels, epoch.cn0_dbhz)
-            self._look(epoch, counts, elevations, messages, gps_s)
+            self._look(epoch, counts, elevations, messages, gps_s, step_s)
 
         evidence = self._weigh(receiver[1] in _RAISED, time_s)
         drowning, bands = self._drowning, self._jamming.bands
@@ -76,7 +76,9 @@ class Guard:
                 self._went_back_s = self._time_s
         return self._time_s
 
-    def _look(self, epoch: Epoch, counts: Counts, elevations: Elevations, messages: Messages, gps_s: float) -> None:
+    def _look(
+        self, epoch: Epoch, counts: Counts, elevations: Elevations, messages: Messages, gps_s: float, step_s: float
+    ) -> None:
         time_s, power, findings = self._time_s, self._power, []
         self._jamming.look(counts, time_s)
         power.look(epoch.channels, epoch.cn0_dbhz, counts, elevations, time_s)
@@ -87,7 +89,7 @@ class Guard:
             findings.append(Evidence.POWER_FLAT)
         if self._silence.found:
             findings.append(Evidence.AUTHENTICATION_SILENT)
-        self._drowning.look(counts, time_s, corroborated=bool(findings) or self._position.jumped_s is not None)
+        self._drowning.look(counts, time_s, step_s, corroborated=bool(findings) or self._position.jumped_s is not None)
         if self._drowning.lost:
             findings.append(Evidence.CONSTELLATION_LOST)
         self._findings, self._hints = findings, [Evidence.POWER_RAISED] if power.all_rose else []

@@ -63,31 +63,35 @@ class Power:
         if not (up or self.raised.groups or self.flat.groups):
             return
         self.all_rose = sum(risen[:SYSTEMS]) >= _NEARLY_ALL * max(_FEWEST, sum(known[:SYSTEMS]))
-        groups, rises_db = CHANNEL_GROUPS[channels], cn0_dbhz - self._census.usual_dbhz[channels]
-
-        def rise_db(chosen: list[int]) -> float:
-            pairs = zip(groups.tolist(), rises_db.tolist(), strict=True)
-            values = sorted(rise for group, rise in pairs if group in chosen and math.isfinite(rise))
-            return values[len(values) // 2] if len(values) >= _FEWEST else math.nan
+        census, groups = self._census, CHANNEL_GROUPS[channels]
+        rises_db = cn0_dbhz - census.usual_dbhz[channels]
+        # Out of an obstruction, a signal rises above its usual level, but not above its best.
+        excesses_db = np.minimum(rises_db, cn0_dbhz - census.best_dbhz[channels])
 
         def lead_db(systems: list[int]) -> float:
             """Beyond the others, so that an obstruction which takes from all hides nothing."""
-            others_db = rise_db([system for system in range(SYSTEMS) if system not in systems])
-            return rise_db(systems) - (0.0 if math.isnan(others_db) else others_db)
+            others_db = _median(rises_db, groups, [system for system in range(SYSTEMS) if system not in systems])
+            return _median(rises_db, groups, systems) - (0.0 if math.isnan(others_db) else others_db)
 
         expired, systems = False, [group for group in up if group < SYSTEMS]
         if self.raised.groups:
             expired = self.raised.follow(lead_db(self.raised.groups), time_s)
-        elif systems and _stand_out(systems, counts) and lead_db(systems) >= _RAISED_DB:
+        elif _stand_out(systems, counts) and min(_median(excesses_db, groups, systems), lead_db(systems)) >= _RAISED_DB:
             self.raised.start(systems, time_s)
         if self.flat.groups:
-            expired |= self.flat.follow(rise_db(self.flat.groups), time_s)
+            expired |= self.flat.follow(_median(rises_db, groups, self.flat.groups), time_s)
         elif up:
             elevations_deg = elevations()[channels // SLOTS]
-            if flat := [group for group in up if _is_flat(groups == group, cn0_dbhz, rises_db, elevations_deg)]:
+            if flat := [group for group in up if _is_flat(groups == group, cn0_dbhz, excesses_db, elevations_deg)]:
                 self.flat.start(flat, time_s)
         if expired:
             self._census.forget_levels()
+
+
+def _median(values_db: Floats, groups: Ints, chosen: list[int]) -> float:
+    pairs = zip(groups.tolist(), values_db.tolist(), strict=True)
+    known = sorted(value for group, value in pairs if group in chosen and math.isfinite(value))
+    return known[len(known) // 2] if len(known) >= _FEWEST else math.nan
 
 
 def _stand_out(systems: list[int], counts: Counts) -> bool:
