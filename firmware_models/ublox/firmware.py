@@ -57,16 +57,27 @@ class Firmware:
         if framing.RXM_SFRBX in self.enabled and self._hot_pages:
             pages, self._hot_pages = self._hot_pages + pages * (pages is not self._hot_pages), b""
         messages = {
-            framing.RXM_SFRBX: pages,
+            framing.RXM_SFRBX: self._tracked_pages(pages),
             framing.MON_RF: encode_frame(framing.MON_RF, bytes((0, 1, 0, 0, 0, self.jamming)) + bytes(22)),
             framing.MON_HW: encode_frame(framing.MON_HW, bytes(22) + bytes((self.jamming << 2,)) + bytes(37)),
             framing.NAV_STATUS: encode_frame(framing.NAV_STATUS, bytes(7) + bytes((self.spoofing << 3,)) + bytes(8)),
-            framing.RXM_RAWX: epoch.rawx,
+            framing.RXM_RAWX: self._tracked_signals(epoch.rawx),
+            framing.NAV_PVT: epoch.pvt,
             NAV_EOE: encode_frame(NAV_EOE, round(1000 * epoch.tow_s).to_bytes(4, "little")),
         }
         sentence = "GNGGA,,,,,,0,00,99.99,,,,,,"
         nmea = f"${sentence}*{calc_checksum(sentence)}\r\n".encode()
         return [*(data for kind, data in messages.items() if kind in self.enabled and self._sends_ubx), nmea]
+
+    def _tracked_pages(self, pages: bytes) -> bytes:
+        gnss_ids = {models.GNSS_IDS[letter] for letter in self.systems_on}
+        return b"".join(encode_frame(*frame) for frame in Framer().feed(pages) if frame.payload[0] in gnss_ids)
+
+    def _tracked_signals(self, rawx: bytes) -> bytes:
+        gnss_ids, payload = {models.GNSS_IDS[letter] for letter in self.systems_on}, rawx[6:-2]
+        blocks = (payload[start : start + 32] for start in range(16, len(payload), 32))
+        kept = [block for block in blocks if block[20] in gnss_ids]
+        return encode_frame(framing.RXM_RAWX, payload[:11] + bytes((len(kept),)) + payload[12:16] + b"".join(kept))
 
     def _reply(self, frame: Frame) -> bytes:
         if frame == (framing.MON_VER, b""):

@@ -1,10 +1,13 @@
 """The emulator against commands built by pyubx2, and its replies against pyubx2's parser."""
 
+import io
+
 from pyubx2 import POLL, SET_LAYER_FLASH, SET_LAYER_RAM, UBXMessage, UBXReader
 
 from firmware_models.ublox.firmware import Firmware
 from firmware_models.ublox.models import NEO_M8T, NEO_M9N, USB, ZED_F9P
-from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX
+from rtraim.gnss.frames import Geodetic
+from rtraim.protocols.ubx.framing import NAV_PVT, RXM_RAWX, RXM_SFRBX
 from rtraim.simulation.scenario import Scenario
 
 
@@ -39,3 +42,12 @@ def test_one_unknown_key_fails_the_whole_command():
 def test_old_and_cheap_models_refuse():
     for model in (NEO_M8T, NEO_M9N):
         assert ask(Firmware(model, Scenario()), valset("RXM_RAWX_UART1")).identity == "ACK-NAK"
+
+
+def test_it_sends_the_systems_that_are_on_and_its_fix_after_the_measurements():
+    firmware = Firmware(NEO_M8T, Scenario(hot_start=True, place=Geodetic(35.7, 139.7, 40)))
+    firmware.enabled = {RXM_RAWX, RXM_SFRBX, NAV_PVT}
+    *pages, rawx, pvt, _ = (message for _, message in UBXReader(io.BytesIO(b"".join(firmware.next_epoch()))))
+    tracked = {getattr(rawx, f"gnssId_{count + 1:02d}") for count in range(rawx.numMeas)}
+    assert tracked == {page.gnssId for page in pages} == {0, 5, 6}
+    assert (pvt.identity, round(pvt.lat, 3), pvt.iTOW) == ("NAV-PVT", 35.7, round(1000 * rawx.rcvTow))

@@ -39,10 +39,10 @@ def watch(command: Command) -> Usage:
                 return Usage(time.perf_counter() - started_s, samples_mb)
             except subprocess.TimeoutExpired:
                 children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-                samples_mb.append(max(_resident_mb(pid) for pid in (str(process.pid), *children)))
+                samples_mb.append(max(resident_mb(pid) for pid in (str(process.pid), *children)))
 
 
-def _resident_mb(pid: str) -> float:
+def resident_mb(pid: str) -> float:
     try:
         lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     except OSError:

@@ -1,13 +1,15 @@
 """A report in a few words, for the alarms of other programs."""
 
-from rtraim.monitor.report import Report, Status
+from rtraim.monitor.report import Note, Reason, Report, Status
+
+_SPOOFED = frozenset((Reason.SPOOFING_AFFIRMED, Reason.SPOOFING_SUSPECTED))
 
 
 def interference(report: Report) -> str | None:
     """The graver of what the receiver's detectors and ours have found."""
-    if report.spoofing in ("warning", "critical") or any(word.startswith("spoofing") for word in report.reasons):
+    if report.spoofing in ("warning", "critical") or not _SPOOFED.isdisjoint(report.reasons):
         return "spoofing"
-    if report.jamming in ("warning", "critical") or any(word.startswith("jamming") for word in report.notes):
+    if report.jamming in ("warning", "critical") or Note.JAMMING_SUSPECTED in report.notes:
         return "jamming"
     return None
 
