@@ -12,15 +12,15 @@ from rtraim.files.almanacs import parse_almanac
 from rtraim.files.opening import decode_lines
 from rtraim.gnss.almanac import Almanac
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.navigation import lnav
 from rtraim.navigation.bits import crc_24q
+from rtraim.navigation.gps import lnav
 from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.outputs.formats.tabular import csv_line, json_line
 from rtraim.protocols.rinex.navigation import read_navigation
 from rtraim.protocols.rinex.observations import read_observations
 from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
-from rtraim.protocols.ubx.sfrbx import decode_sfrbx
+from rtraim.protocols.ubx.rawx import SATELLITES
 from rtraim.simulation.broadcast.galileo import inav_words
 from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.receiver import SimulatedReceiver
@@ -62,20 +62,22 @@ def _edited(frames: list[Frame], edits: bytes) -> list[Frame]:
 
 def _with_good_checks(frame: Frame) -> bytes:
     """Puts parity or CRC right again, so that wild contents reach the decoders."""
-    subframe = decode_sfrbx(frame.payload)
-    if subframe is None:
+    payload = frame.payload
+    satellite = SATELLITES.get((payload[0], payload[1])) if len(payload) > 8 else None
+    if satellite is None or len(payload) != 8 + 4 * payload[4]:
         return encode_frame(*frame)
-    words, size = list(subframe.words), 32 * len(subframe.words)
+    words = [int.from_bytes(payload[at : at + 4], "little") for at in range(8, len(payload), 4)]
+    signal_id, size = payload[2], 32 * len(words)
     bits = int.from_bytes(b"".join(word.to_bytes(4) for word in words))
-    if subframe.signal_id == 0:
+    if signal_id == 0:
         words = [word & ~63 | lnav.parity(word) for word in words]
-    elif subframe.satellite[0] == "E" and len(words) == 9:
+    elif satellite[0] == "E" and len(words) == 9:
         words = inav_words((bits >> 174) % 2**112 << 16 | bits >> 142 & 0xFFFF)
     else:
-        spare = 20 if subframe.satellite[0] == "G" else 18
+        spare = 20 if satellite[0] == "G" else 18
         bits = ((bits >> spare + 24) << 24 | crc_24q(bits >> spare + 24)) << spare
         words = [bits >> shift & 0xFFFFFFFF for shift in range(size - 32, -1, -32)]
-    return sfrbx_frame(subframe.satellite, subframe.signal_id, words)
+    return sfrbx_frame(satellite, signal_id, words)
 
 
 def ubx_stream(data: bytes) -> None:

@@ -7,9 +7,10 @@ from rtraim.errors import InputError
 from rtraim.files.almanac_formats import Entry, is_sem, parse_galileo_xml, parse_sem, parse_yuma
 from rtraim.files.opening import InputFile, whole_text
 from rtraim.gnss.observations import Epoch
-from rtraim.navigation.records import Message, NavigationRecord, Page
-from rtraim.navigation.rules import is_in_service
+from rtraim.gnss.orbits import Orbit
+from rtraim.navigation.records import NavigationRecord, Page
 from rtraim.navigation.store import NavigationStore
+from rtraim.navigation.systems import is_in_service
 from rtraim.protocols.rinex.header import is_rinex
 from rtraim.protocols.rinex.navigation import read_navigation
 from rtraim.protocols.stream import Stream
@@ -45,15 +46,19 @@ def _records_in_log(file: InputFile) -> list[NavigationRecord]:
     stream = Stream()
     for event in (found for chunk in file.chunks() for found in stream.feed(chunk)):
         if isinstance(event, Page):
-            store.add_page(event.satellite, event)
+            store.add_page(event)
         elif isinstance(event, Epoch) and event.time_s is not None:
-            store.advance(event.time_s)
+            store.advance(event.time_s, event.leap_s)
     return store.latest_records()
 
 
 def _nearest(records: Iterable[NavigationRecord], near_s: float) -> list[Entry]:
     def remoteness(record: NavigationRecord) -> tuple[float, bool]:
-        return abs(record.ephemeris.orbit.toe_s - near_s), record.ephemeris.message is Message.FNAV
+        return abs(record.toe_s - near_s), record.message.name == "FNAV"
 
-    chosen = {record.ephemeris.orbit.satellite: record for record in sorted(records, key=remoteness, reverse=True)}
-    return [Entry(record.ephemeris.orbit, is_in_service(name, record.status)) for name, record in chosen.items()]
+    chosen = {
+        record.satellite: Entry(record.ephemeris.orbit, is_in_service(record))
+        for record in sorted(records, key=remoteness, reverse=True)
+        if record.ephemeris and isinstance(record.ephemeris.orbit, Orbit) and record.satellite[0] in "GE"
+    }
+    return list(chosen.values())

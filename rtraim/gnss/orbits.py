@@ -1,20 +1,40 @@
-"""Broadcast orbits and clocks (IS-GPS-200, Tables 20-IV and 30-II; Galileo uses the same model)."""
+"""Broadcast orbits and clocks (IS-GPS-200, Tables 20-IV and 30-II; most other systems use the same model)."""
 
 from dataclasses import dataclass
 from math import atan2, cos, sin, sqrt
+from typing import Protocol
 
-from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
+from rtraim.gnss.constellations import CONSTELLATIONS, SPEED_OF_LIGHT_M_S
 from rtraim.gnss.time import WEEK_S
 
 EARTH_RATE_RAD_S = 7.2921151467e-5
 SEMICIRCLE_RAD = 3.1415926535898
-GRAVITY_M3_S2 = {"G": 3.986005e14, "E": 3.986004418e14}
+GRAVITY_M3_S2 = {letter: row.gravity_m3_s2 for letter, row in CONSTELLATIONS.items()}
 _MAX_KEPLER_ITERATIONS = 10
+
+
+class Trajectory(Protocol):
+    """Any broadcast orbit and clock. Times are GPS time, in seconds since its epoch."""
+
+    @property
+    def satellite(self) -> str: ...
+
+    @property
+    def toe_s(self) -> float: ...
+
+    def clock_polynomial_s(self, time_s: float) -> float: ...
+
+    def state(self, time_s: float) -> tuple[float, float, float, float]:
+        """ECEF x, y and z in metres, and the relativistic clock term in seconds."""
 
 
 @dataclass(frozen=True, slots=True)
 class Orbit:
     """Broadcast elements under their usual names, in metres, seconds and radians."""
+
+    # Constants of the system, and no fields.
+    earth_rate_rad_s = EARTH_RATE_RAD_S
+    behind_gps_s = 0.0  # the system's week, to whose start omega0 refers, begins this much later
 
     satellite: str
     toe_s: float  # since the GPS epoch, like toc_s
@@ -37,8 +57,8 @@ class Orbit:
     af0: float = 0.0
     af1: float = 0.0
     af2: float = 0.0
-    a_dot: float = 0.0  # CNAV only
-    delta_n_dot: float = 0.0  # CNAV only
+    a_dot: float = 0.0  # in the newer messages only
+    delta_n_dot: float = 0.0  # in the newer messages only
 
     def clock_polynomial_s(self, time_s: float) -> float:
         since_toc_s = time_s - self.toc_s
@@ -64,7 +84,8 @@ class Orbit:
         latitude += self.cus * sin_2 + self.cuc * cos_2
         radius_m = (a_m + self.a_dot * since_toe_s) * (1 - e * cos_e) + self.crs * sin_2 + self.crc * cos_2
         inclination = self.i0 + self.idot * since_toe_s + self.cis * sin_2 + self.cic * cos_2
-        node = self.omega0 + self.omega_dot * since_toe_s - EARTH_RATE_RAD_S * (since_toe_s + self.toe_s % WEEK_S)
+        since_week_s = since_toe_s + (self.toe_s - self.behind_gps_s) % WEEK_S
+        node = self.omega0 + self.omega_dot * since_toe_s - self.earth_rate_rad_s * since_week_s
 
         along_m, across_m = radius_m * cos(latitude), radius_m * sin(latitude)
         sin_node, cos_node, flat_m = sin(node), cos(node), across_m * cos(inclination)

@@ -77,13 +77,13 @@ class Pipeline:
         """With `skip`, an epoch keeps the navigation data and smoothing up to date, but nothing is solved."""
         if isinstance(event, Page):
             self._pages_came = True
-            self.navigation.add_page(event.satellite, event)
+            self.navigation.add_page(event)
         elif isinstance(event, Epoch):
             return (self._run(event, skip),)
         elif isinstance(event, Indication):
             self._indications.add(event)
         elif isinstance(event, NavigationRecord):
-            self.navigation.add_records([event])
+            self.navigation.add_record(event)
         return ()
 
     def _run(self, epoch: Epoch, skip: Reason | None) -> DetailedReport:
@@ -121,7 +121,7 @@ class Pipeline:
         previous_s, self._time_s = self._time_s, time_s
         if time_s == previous_s:
             return _no_solution(epoch, Reason.TIME_NOT_ADVANCING, {})
-        self.navigation.advance(time_s)
+        self.navigation.advance(time_s, epoch.leap_s)
         offered, unused = self._smoothers.update(epoch, time_s)
         if skip or time_s < previous_s:
             return _no_solution(epoch, skip or Reason.TIME_NOT_ADVANCING, unused)
@@ -145,7 +145,7 @@ class Pipeline:
         notes = {
             Note.UNHEALTHY_L5_ALLOWED: self.config.allow_unhealthy_l5,
             Note.NAVIGATION_CONFLICT: self.navigation.recent_conflict,
-            Note.HEALTH_NOT_HEARD: self.navigation.pages_missed,
+            Note.HEALTH_NOT_HEARD: self.navigation.health_not_heard,
             Note.ISM_RECEIVED: self.navigation.support_messages,
             Note.ISM_APPLIED: self._trust.messages_applied,
         }

@@ -1,192 +1,237 @@
-"""Everything that the satellites have broadcast so far. It never looks ahead."""
+"""Everything that the satellites have broadcast so far. It never looks ahead, and names no system."""
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
-from rtraim.gnss.constellations import Pair
+from rtraim.gnss.constellations import Pair, Signal
+from rtraim.gnss.ionosphere import Klobuchar
 from rtraim.gnss.observations import Unused
-from rtraim.gnss.time import WEEK_S, nearest_week
-from rtraim.navigation.assembler import Assembler
-from rtraim.navigation.fec2 import WordRecovery
-from rtraim.navigation.inav import decode_word
+from rtraim.gnss.orbits import Trajectory
+from rtraim.gnss.time import WEEK_S, leap_seconds
+from rtraim.navigation.assembler import Outcome
+from rtraim.navigation.ionosphere import Coefficients
 from rtraim.navigation.ism import SupportMessage
-from rtraim.navigation.records import Message, NavigationRecord, Page, Part
-from rtraim.navigation.rules import Broadcast, galileo_broadcast, gps_broadcast, in_date_s, is_improvement
+from rtraim.navigation.records import BandBroadcast, Broadcast, Content, Message, NavigationRecord, Page
+from rtraim.navigation.satellite import Satellite
+from rtraim.navigation.schedule import Lane
+from rtraim.navigation.systems import SYSTEMS
 
-MAX_WAITING_PAGES = 4096  # between two epochs, or until the receiver knows the date
+MAX_WAITING = 8192  # pages and records between two epochs, or until the receiver knows the date
 MAX_SUPPORT_MESSAGES = 16
-_STATUS_LIFETIME_S = 4 * 3600.0 + 120  # as long as a set can stay in use
 _CONFLICT_SHOWN_S = 60.0
 _PAGES_MISSED_S = 120.0
-_COLLECTION_S = 60.0  # a file's transmission time is when the recorder had the whole set
-
-
-class _Satellite:
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.assemblers: dict[Message, Assembler] = {}
-        self.recovery = WordRecovery()
-        self.status: dict[str, float] = {}
-        self.status_times_s: dict[str, float] = {}
-        self.withheld: dict[tuple[Message, int], Page] = {}  # by part: pages whose set is not yet whole
-        self.verdicts: dict[Pair, tuple[Broadcast | Unused, float]] = {}  # each good until that time
-
-    def assembler(self, message: Message) -> Assembler:
-        if message not in self.assemblers:
-            self.assemblers[message] = Assembler(self.name, message)
-        return self.assemblers[message]
-
-    def set_status_but_no_better(self, page: Page, time_s: float) -> None:
-        known = self.status
-        self.set_status(((k, v) for k, v in page.status.items() if not is_improvement(k, known.get(k, v), v)), time_s)
-
-    def set_status(self, status: Iterable[tuple[str, float]], time_s: float) -> None:
-        for name, value in status:
-            self.status_times_s[name] = time_s
-            if self.status.get(name) != value:
-                self.status[name] = value
-                self.verdicts.clear()
+_REWIND_S = 60.0  # a longer step back in time is another recording
+_WEEK_LAG_S = 4 * 3600.0  # a page may carry the week in which its set was first sent
+_AMBIGUOUS_WEEKS = 1024  # a count that wraps this soon cannot vouch for the date
+_ORBIT_FOR_ANGLES_S = 6 * 3600.0
+_NONE: Set[str] = frozenset()
 
 
 class NavigationStore:
     def __init__(self, allow_unhealthy_l5: bool = False) -> None:
         self.support_messages: deque[SupportMessage] = deque(maxlen=MAX_SUPPORT_MESSAGES)
         self.conflicts = 0
+        self.date_disputed = False  # the satellites' full week numbers say that the receiver's is wrong
+        # By satellite, the last time of: a page whose authentication field was empty; one where it was filled;
+        # a whole, plausible set that differed from a known one of the same issue.
+        self.authentication_blank_s: dict[str, float] = {}
+        self.authentication_live_s: dict[str, float] = {}
+        self.contradicted_s: dict[str, float] = {}
         self._allow_unhealthy_l5 = allow_unhealthy_l5
-        self._satellites: dict[str, _Satellite] = {}
-        self._waiting: deque[tuple[str, Page]] = deque(maxlen=MAX_WAITING_PAGES)
-        self._schedule: list[tuple[float, NavigationRecord]] = []
-        self._released = 0
-        self._time_s = self._conflict_s = -math.inf
-        self._heard_s = math.inf  # when the last page came; before any, the first epoch
+        self._satellites: dict[str, Satellite] = {}
+        self._asked: set[str] = set()
+        self._waiting: deque[Page | NavigationRecord] = deque(maxlen=MAX_WAITING)
+        self._filed: dict[tuple[str, Message], list[NavigationRecord]] = {}
+        self._lanes: dict[str, dict[Message, Lane]] = {}
+        self._channels: dict[str, int] = {}
+        self._coefficients = Coefficients()
+        self._paged_systems: set[str] = set()
+        self._week_votes: dict[str, bool] = {}  # by satellite: whether it agrees with the receiver
+        self._records_came = False
+        self._leap_s: int | None = None
+        self._time_s = self._conflict_s = self._page_s = -math.inf
+        self._due_s = math.inf  # of the first satellite that needs a review
 
-    def add_page(self, satellite: str, page: Page) -> None:
+    def add_page(self, page: Page) -> None:
         """Pages carry no usable date, so they wait for the next epoch to give them one."""
-        self._waiting.append((satellite, page))
+        self._waiting.append(page)
+
+    def add_record(self, record: NavigationRecord) -> None:
+        """A whole set from a stream. It counts as sent at the next epoch."""
+        self._waiting.append(record)
+        self._records_came = True
 
     def add_records(self, records: Iterable[NavigationRecord]) -> None:
         """Sets from a file. Each takes effect when the stream reaches the time at which it was sent."""
-        known = [record for _, record in self._schedule]
-        self._schedule, self._released = [], 0
-        covered_until_s: dict[tuple[str, Message], float] = {}
-        for record in sorted([*known, *records], key=lambda record: record.sent_s):
-            key = record.ephemeris.orbit.satellite, record.ephemeris.message
-            # With no earlier set in date, this one was on the air while the recorder collected it.
-            is_first = covered_until_s.get(key, -math.inf) < record.sent_s
-            self._schedule.append((record.sent_s - _COLLECTION_S * is_first, record))
-            covered_until_s[key] = in_date_s(record.ephemeris)[1]
-        self._schedule.sort(key=lambda entry: entry[0])
+        touched = {}
+        for record in records:
+            key = record.satellite, record.message
+            touched[key] = filed = self._filed.setdefault(key, [])
+            filed.append(record)
+            if record.ephemeris and record.ephemeris.frequency_channel is not None:
+                self._channels.setdefault(record.satellite, record.ephemeris.frequency_channel)
+        for (name, message), filed in touched.items():
+            self._lanes.setdefault(name, {})[message] = Lane(filed)
+            self._records_came, self._due_s = True, -math.inf
+            if name in self._satellites:
+                self._satellites[name].follow(self._lanes[name].values(), self._time_s)
 
-    def advance(self, time_s: float) -> None:
-        """Move to an epoch, and take in what came before it."""
-        if time_s < self._time_s - _COLLECTION_S:  # another recording: what is known lies in its future
-            self._satellites.clear()
-            self._released = 0
-        self._time_s, self._heard_s = time_s, time_s if self._waiting else min(self._heard_s, time_s)
-        while self._released < len(self._schedule) and self._schedule[self._released][0] <= time_s:
-            self._take_record(self._schedule[self._released][1])
-            self._released += 1
-        while self._waiting:
-            self._take_page(*self._waiting.popleft())
+    def add_ionosphere(self, letter: str, model: Klobuchar, sent_s: float | None = None) -> None:
+        """The coefficients of one system, from a file. Without a time they hold from the start."""
+        rank = SYSTEMS[letter].ionosphere_rank
+        if rank is not None:
+            self._coefficients.file(rank, model, -math.inf if sent_s is None else sent_s)
+
+    def advance(self, time_s: float, leap_s: int | None = None) -> Set[str]:
+        """Move to an epoch, and take in what came before it. Returns the satellites whose verdicts have changed."""
+        changed = self._step_back(time_s) if time_s < self._time_s else _NONE
+        self._time_s, was_disputed = time_s, self.date_disputed
+        leap_s = leap_seconds(time_s) if leap_s is None else leap_s
+        if leap_s != self._leap_s:
+            self._leap_s, self._due_s = leap_s, -math.inf
+            for satellite in self._satellites.values():
+                satellite.forget_leap_seconds()
+        if self._waiting:
+            self._take_waiting(time_s, leap_s)
+        if time_s >= self._coefficients.due_s:
+            self._coefficients.review(time_s)
+        if time_s >= self._due_s:
+            satellites = self._satellites.values()
+            changed |= {found.name for found in satellites if time_s >= found.due_s and found.review(time_s)}
+            self._due_s = min([found.due_s for found in satellites], default=math.inf)
+        return changed if self.date_disputed == was_disputed else changed | self._asked
+
+    def broadcast(self, satellite: str, pair: Pair) -> Broadcast | Unused:
+        state = self._asked_about(satellite)
+        verdict = state.pairs.get(pair) or state.pairs.setdefault(pair, state.judge_pair(pair))
+        return Unused.TIME_UNKNOWN if self.date_disputed else verdict
+
+    def band_broadcast(self, satellite: str, signals: tuple[Signal, ...]) -> BandBroadcast | Unused:
+        """For one or two signals that are not combined. One orbit and clock serves them all."""
+        state = self._asked_about(satellite)
+        verdict = state.bands.get(signals) or state.bands.setdefault(signals, state.judge_bands(signals))
+        return Unused.TIME_UNKNOWN if self.date_disputed else verdict
+
+    def orbit(self, satellite: str) -> Trajectory | None:
+        """Any recent orbit, whatever its health: good for angles only."""
+        for ephemeris in self._reviewed(satellite).last_sets():
+            if abs(self._time_s - ephemeris.orbit.toe_s) <= _ORBIT_FOR_ANGLES_S:
+                return ephemeris.orbit
+        return None
+
+    def frequency_channel(self, satellite: str) -> int | None:
+        """Of a satellite that has a frequency of its own."""
+        for ephemeris in self._reviewed(satellite).last_sets():
+            return ephemeris.frequency_channel
+        return self._channels.get(satellite)
+
+    def latest_records(self) -> list[NavigationRecord]:
+        """The newest set of each satellite and message, with the satellite's present status."""
+        names = dict.fromkeys([*self._satellites, *self._lanes])
+        return [record for name in names for record in self._reviewed(name).last_records()]
+
+    @property
+    def klobuchar(self) -> Klobuchar | None:
+        return self._coefficients.current
 
     @property
     def has_records(self) -> bool:
-        return bool(self._schedule)
+        return self._records_came
 
     @property
     def recent_conflict(self) -> bool:
         return 0 <= self._time_s - self._conflict_s <= _CONFLICT_SHOWN_S
 
     @property
-    def pages_missed(self) -> bool:
-        return self._time_s - self._heard_s > _PAGES_MISSED_S
+    def health_not_heard(self) -> bool:
+        """There are sets to use, but no pages that would bring an alarm."""
+        has_sets = self._records_came or self._page_s > -math.inf
+        return has_sets and self._time_s - self._page_s > _PAGES_MISSED_S
 
-    def broadcast(self, satellite: str, pair: Pair) -> Broadcast | Unused:
-        state = self._satellites.get(satellite) or self._add_satellite(satellite)
-        verdict = state.verdicts.get(pair)
-        if verdict is None or self._time_s >= verdict[1]:
-            verdict = state.verdicts[pair] = self._judge(state, pair)
-        return verdict[0]
+    def _satellite(self, name: str) -> Satellite:
+        state = self._satellites.get(name)
+        if state is None:
+            state = self._satellites[name] = Satellite(name, self._allow_unhealthy_l5)
+            state.follow(self._lanes.get(name, {}).values(), self._time_s)
+        return state
 
-    def latest_records(self) -> list[NavigationRecord]:
-        """The newest set of each satellite and message, with the satellite's present status."""
-        return [
-            NavigationRecord(assembler.sets[-1], self._time_s, dict(state.status))
-            for state in self._satellites.values()
-            for assembler in state.assemblers.values()
-            if assembler.sets
-        ]
+    def _reviewed(self, name: str) -> Satellite:
+        """Files are read up to the present only for the satellites that are asked about."""
+        state = self._satellite(name)
+        if state.due_s == -math.inf and not (state.pairs or state.bands):
+            state.review(self._time_s)
+            self._due_s = min(self._due_s, state.due_s)
+        return state
 
-    def _add_satellite(self, satellite: str) -> _Satellite:
-        return self._satellites.setdefault(satellite, _Satellite(satellite))
+    def _asked_about(self, name: str) -> Satellite:
+        if name not in self._asked:
+            self._asked.add(name)  # so it is tracked, and its pages are due
+            if name[0] in self._paged_systems:
+                self._satellite(name).expect_pages(self._time_s)
+        return self._reviewed(name)
 
-    def _judge(self, state: _Satellite, pair: Pair) -> tuple[Broadcast | Unused, float]:
-        """The verdict, and the first moment at which the passing of time alone could change it."""
-        now_s = self._time_s
-        for name, received_s in list(state.status_times_s.items()):
-            if now_s - received_s >= _STATUS_LIFETIME_S:
-                del state.status[name], state.status_times_s[name]
-        sets = {message: assembler.sets for message, assembler in state.assemblers.items()}
-        changes_s = [received_s + _STATUS_LIFETIME_S for received_s in state.status_times_s.values()]
-        changes_s += [edge_s for known in sets.values() for ephemeris in known for edge_s in in_date_s(ephemeris)]
-        until_s = min((change_s for change_s in changes_s if change_s >= now_s), default=math.inf)
-        if state.name[0] == "G":
-            return gps_broadcast(pair, state.status, sets, now_s, self._allow_unhealthy_l5), until_s
-        return galileo_broadcast(state.name, pair, state.status, sets, now_s), until_s
+    def _step_back(self, time_s: float) -> Set[str]:
+        self._due_s = -math.inf
+        if time_s >= self._time_s - _REWIND_S:
+            for satellite in self._satellites.values():
+                satellite.due_s = -math.inf
+            return _NONE
+        asked, self._asked = self._asked, set()  # what is known lies in the future
+        times = self.authentication_blank_s, self.authentication_live_s, self.contradicted_s
+        for known in (self._satellites, self._paged_systems, self._week_votes, *times):
+            known.clear()
+        self._coefficients.forget_pages()
+        self.date_disputed, self._page_s = False, -math.inf
+        return asked
 
-    def _take_record(self, record: NavigationRecord) -> None:
-        state = self._add_satellite(record.ephemeris.orbit.satellite)
-        # What the satellite itself said lately outranks a file.
-        heard_s = state.status_times_s
-        older = [(k, v) for k, v in record.status.items() if heard_s.get(k, -math.inf) <= record.sent_s]
-        state.set_status(older, min(record.sent_s, self._time_s))
-        state.assembler(record.ephemeris.message).add_set(record.ephemeris)
-        state.verdicts.clear()
+    def _take_waiting(self, now_s: float, leap_s: int) -> None:
+        satellites, tow_now_s = self._satellites, now_s % WEEK_S
+        for event in self._waiting:
+            name = event.satellite
+            state = satellites.get(name) or self._satellite(name)
+            if isinstance(event, Page):
+                _, content, tow_s, authenticated = event
+                self._page_s = now_s
+                if authenticated is not None:
+                    (self.authentication_live_s if authenticated else self.authentication_blank_s)[name] = now_s
+                if content is None:
+                    continue
+                if name[0] not in self._paged_systems:
+                    self._expect_pages(name[0])
+                age_s = 0.0 if tow_s is None else (tow_now_s - tow_s) % WEEK_S
+                sent_s = float(round(now_s - age_s)) if 0 < age_s < WEEK_S / 2 else now_s
+                outcome = self._take_page(state, content, sent_s, leap_s)
+            else:
+                outcome = state.take_record(event, now_s)
+            if state.due_s < self._due_s:
+                self._due_s = state.due_s
+            if outcome and Outcome.CONFLICT in outcome:
+                self.conflicts, self._conflict_s = self.conflicts + 1, now_s
+                if Outcome.CONTRADICTION in outcome:
+                    self.contradicted_s[name] = now_s
+        self._waiting.clear()
 
-    def _take_page(self, satellite: str, page: Page) -> None:
-        state = self._satellites.get(satellite) or self._add_satellite(satellite)
-        week = int(self._time_s // WEEK_S)
-        if page.week and abs(nearest_week(*page.week, week) - week) > 1:
-            self._note_conflicts(1)
-            state.set_status_but_no_better(page, self._time_s)
-            return
-        if page.support and page.support not in self.support_messages:
-            self.support_messages.append(page.support)
-        if page.part:
-            self._take_part(state, page, page.part)
-        else:
-            state.set_status(page.status.items(), self._time_s)
-        if page.coded_word and not self._has_set(state, Message.INAV):
-            for word in state.recovery.add(page.coded_word, self._time_s):
-                if recovered := decode_word(int(satellite[1:]), word):
-                    self._take_page(satellite, recovered._replace(coded_word=None))
+    def _expect_pages(self, letter: str) -> None:
+        self._paged_systems.add(letter)
+        self._due_s = -math.inf
+        for name in self._asked:
+            if name[0] == letter:
+                self._satellites[name].expect_pages(self._time_s)
 
-    def _has_set(self, state: _Satellite, message: Message) -> bool:
-        sets = state.assembler(message).sets
-        return bool(sets) and self._time_s <= in_date_s(sets[-1])[1]
+    def _take_page(self, state: Satellite, content: Content, sent_s: float, leap_s: int) -> Outcome | None:
+        if content.week and not self._week_agrees(state.name, *content.week, sent_s):
+            state.take_bad_news(content.status, sent_s)
+            return Outcome.CONFLICT
+        if content.support and content.support not in self.support_messages:
+            self.support_messages.append(content.support)
+        if content.ionosphere:
+            self._coefficients.hear(*content.ionosphere, self._time_s)
+        return state.take_page(content, sent_s, self._time_s, leap_s)
 
-    def _take_part(self, state: _Satellite, page: Page, part: Part) -> None:
-        """Bad news acts at once. Good news waits for its own set, so that it cannot vouch for the one before."""
-        assembler, key = state.assembler(page.message), (page.message, part.number)
-        conflicts_before = assembler.conflicts
-        if assembler.add_part(part, self._time_s):
-            state.verdicts.clear()
-        self._note_conflicts(assembler.conflicts - conflicts_before)
-        state.withheld.pop(key, None)
-        if assembler.conflicts > conflicts_before:
-            state.set_status_but_no_better(page, self._time_s)
-        elif assembler.sets and assembler.sets[-1].issue == part.issue:
-            for waiting in [other for other in state.withheld if other[0] is page.message]:
-                earlier = state.withheld.pop(waiting)
-                if earlier.part and earlier.part.issue == part.issue:
-                    state.set_status(earlier.status.items(), self._time_s)
-            state.set_status(page.status.items(), self._time_s)
-        else:
-            state.set_status_but_no_better(page, self._time_s)
-            state.withheld[key] = page
-
-    def _note_conflicts(self, count: int) -> None:
-        if count:
-            self.conflicts += count
-            self._conflict_s = self._time_s
+    def _week_agrees(self, name: str, week: int, modulus: int, sent_s: float) -> bool:
+        agrees = (sent_s - week * WEEK_S + _WEEK_LAG_S) % (modulus * WEEK_S) <= WEEK_S + 2 * _WEEK_LAG_S
+        if modulus > _AMBIGUOUS_WEEKS and self._week_votes.get(name) is not agrees:
+            self._week_votes[name] = agrees
+            self.date_disputed = 2 * sum(self._week_votes.values()) <= len(self._week_votes)
+        return agrees

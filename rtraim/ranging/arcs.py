@@ -1,7 +1,7 @@
 """Broadcast orbits as one-minute cubics, which cost an eighth of Kepler's equation and stray under a millimetre."""
 
 from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
-from rtraim.gnss.orbits import Orbit
+from rtraim.gnss.orbits import Trajectory
 
 _NODE_STEP_S = 20.0
 _ARC_S = 3 * _NODE_STEP_S
@@ -12,7 +12,7 @@ class Arc:
 
     __slots__ = ("_cubics", "end_s", "orbit", "start_s")
 
-    def __init__(self, orbit: Orbit, sent_s: float) -> None:
+    def __init__(self, orbit: Trajectory, sent_s: float) -> None:
         self.orbit = orbit
         self.start_s = sent_s // _ARC_S * _ARC_S  # on a fixed grid, so that no result depends on an earlier epoch
         self.end_s = self.start_s + _ARC_S
@@ -35,7 +35,7 @@ class Arc:
         )
 
 
-def _exact(orbit: Orbit, sent_s: float) -> tuple[float, float, float, float]:
+def _exact(orbit: Trajectory, sent_s: float) -> tuple[float, float, float, float]:
     clock_s = orbit.clock_polynomial_s(sent_s)
     x_m, y_m, z_m, relativity_s = orbit.state(sent_s - clock_s)
     return x_m, y_m, z_m, SPEED_OF_LIGHT_M_S * (clock_s + relativity_s)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S, Pair, satellite_order
 from rtraim.gnss.observations import Unused
-from rtraim.navigation.rules import Broadcast
+from rtraim.navigation.records import Broadcast
 from rtraim.navigation.store import NavigationStore
 from rtraim.ranging.arcs import Arc
 from rtraim.ranging.smoothing import Smoother

@@ -4,7 +4,8 @@ import pytest
 
 from rtraim.gnss.time import WEEK_S
 from rtraim.navigation.bits import crc_24q, crc_32q
-from rtraim.navigation.ism import decode_galileo_ism, decode_gps_ism
+from rtraim.navigation.galileo.ism import decode_galileo_ism
+from rtraim.navigation.gps.ism import decode_gps_ism
 from rtraim.simulation.broadcast.galileo import inav_words
 from rtraim.simulation.broadcast.gps import cnav_words
 from rtraim.simulation.messages import sfrbx_frame

@@ -7,7 +7,8 @@ import pytest
 from rtraim.gnss.constellations import E1_E5B, L1_L2C
 from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.navigation.rules import Broadcast, is_improvement
+from rtraim.navigation.records import Broadcast
+from rtraim.navigation.store import NavigationStore
 from rtraim.protocols.ubx.framing import Framer, encode_frame
 from rtraim.simulation.broadcast.galileo import fnav_words, inav_words
 from rtraim.simulation.messages import sfrbx_frame
@@ -173,8 +174,10 @@ def test_sets_go_out_of_date(later_s, gps, galileo):
     """The sets come a minute into the scenario: GPS's toe is 7140 s ahead, and Galileo's 1260 s behind."""
     pipeline = Pipeline()
     feed(pipeline, stream(simulate(1, start_s=START_S + 60)))
-    pipeline.navigation.advance(START_S + 60 + later_s)
-    verdicts = pipeline.navigation.broadcast("G05", L1_L2C), pipeline.navigation.broadcast("E02", E1_E5B)
+    store = NavigationStore()
+    store.add_records(pipeline.navigation.latest_records())
+    store.advance(START_S + 60 + later_s)
+    verdicts = store.broadcast("G05", L1_L2C), store.broadcast("E02", E1_E5B)
     assert [verdict != "ephemeris_out_of_date" for verdict in verdicts] == [gps, galileo]
     assert [isinstance(verdict, Broadcast) for verdict in verdicts] == [gps, galileo]
 
@@ -205,19 +208,14 @@ def test_a_page_of_the_wrong_week_clears_no_flag():
     [(1, inav_words(63 << 122), {}), (3, fnav_words(63, {}), L5)],
     ids=["I/NAV", "F/NAV"],
 )
-def test_a_galileo_dummy_message_is_unhealthy_until_the_next_real_health(signal_id, words, scenario):
-    epochs = list(simulate(70, **scenario))
+def test_a_galileo_dummy_message_is_unhealthy_until_real_health_and_a_whole_set(signal_id, words, scenario):
+    epochs = list(simulate(110, **scenario))
     epochs[11] = epochs[11]._replace(pages=epochs[11].pages + sfrbx_frame("E01", signal_id, words))
     reports = monitor(epochs)
-    assert [reports[second].unused.get("E01") for second in (10, 11, 69)] == [None, "unhealthy", None]
+    assert [reports[second].unused.get("E01") for second in (10, 11, 109)] == [None, "unhealthy", None]
 
 
 def test_a_note_says_when_no_health_flag_could_have_been_heard():
     epochs = simulate(130)
     deaf = monitor([epochs[0], *without_pages(epochs[1:], lambda *_: True)])
     assert (deaf[100].notes, deaf[-1].notes, monitor(epochs)[-1].notes) == ((), ("health_not_heard",), ())
-
-
-@pytest.mark.parametrize(("old", "new", "better"), [(-16, 0, True), (0, -16, False), (2, -3, True), (-3, 2, False)])
-def test_no_prediction_is_the_worst_cnav_accuracy_although_its_index_is_the_lowest(old, new, better):
-    assert is_improvement("ura_ed", old, new) == better

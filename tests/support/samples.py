@@ -6,7 +6,6 @@ from rtraim.gnss.constellations import WAVELENGTH_M, Signal
 from rtraim.gnss.observations import Epoch
 from rtraim.gnss.time import WEEK_S, to_utc
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.navigation.records import Message
 from rtraim.protocols.stream import Stream
 from tests.support.logs import simulate, stream
 
@@ -66,7 +65,7 @@ def navigation_record(ephemeris, sent_s, accuracy_m=2.0, health=0):
 
 
 def rinex_navigation(records=None, version="3.04"):
-    sets = [record for record in _decoded(3)[1] if record.ephemeris.message is not Message.CNAV]
+    sets = [record for record in _decoded(3)[1] if record.message.name != "CNAV"]
     records = records or [navigation_record(record.ephemeris, record.sent_s - 600) for record in sets]
     return _header((f"{version:>9}           N: GNSS NAV DATA    M", "RINEX VERSION / TYPE")) + "".join(records)
 

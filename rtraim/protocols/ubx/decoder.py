@@ -1,6 +1,5 @@
 """Turns UBX bytes into events."""
 
-from rtraim.navigation.pages import decode_page
 from rtraim.protocols.counts import StreamCounts
 from rtraim.protocols.events import Event
 from rtraim.protocols.ubx.framing import NAV_PVT, RXM_RAWX, RXM_SFRBX, Frame, Framer
@@ -24,10 +23,9 @@ class UbxDecoder:
     def _decode(self, frame: Frame) -> Event | None:
         kind, payload = frame
         if kind == RXM_SFRBX:
-            subframe = decode_sfrbx(payload)
-            if subframe and subframe.satellite[0] in "GE" and (page := decode_page(subframe)):
+            if page := decode_sfrbx(payload):
                 self._counts.pages += 1
-                return page._replace(satellite=subframe.satellite)
+                return page
         elif kind == RXM_RAWX:
             epoch = decode_rawx(payload)
             self._counts.epochs += epoch is not None

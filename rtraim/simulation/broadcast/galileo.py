@@ -5,8 +5,8 @@ from hashlib import blake2s
 
 from rtraim.gnss.constellations import E1_E5A, Signal
 from rtraim.gnss.time import GALILEO_WEEK_OFFSET
-from rtraim.navigation import fnav, inav
 from rtraim.navigation.bits import Field, Layout, crc_24q
+from rtraim.navigation.galileo import fnav, inav
 from rtraim.simulation.broadcast.common import Moment, Values, Words, kepler_values, split
 
 _SET_S, _LATENCY_S = 600, 660  # a set is sent some minutes after its toe

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from rtraim.gnss.constellations import Signal
 from rtraim.gnss.time import WEEK_S
-from rtraim.navigation import cnav, lnav
-from rtraim.navigation.bits import Field, Layout, crc_24q, signed, take
+from rtraim.navigation.bits import Field, Layout, crc_24q, take
+from rtraim.navigation.gps import cnav, lnav
 from rtraim.simulation.broadcast.common import KLOBUCHAR_BITS, Moment, Values, Words, kepler_values, split
 
 _GPS_SET_S, _QZSS_SET_S = 7200, 3600  # each is sent so long ahead of its toe
@@ -13,7 +13,6 @@ _PAGES, _IONOSPHERE_PAGE, _IONOSPHERE_ID = 25, 18, 56
 _LNAV_PAGE = Layout(
     lnav.SIZE, data_id=Field(48, 2), page_id=Field(50, 6), leap_s=Field(192, 8), next_leap_s=Field(216, 8)
 )
-_LNAV_DELAY = Layout(lnav.SIZE, tgd_s=signed(160, 8, -31))
 _LNAV_KLOBUCHAR, _CNAV_KLOBUCHAR = KLOBUCHAR_BITS << (lnav.SIZE - 120), KLOBUCHAR_BITS << (cnav.SIZE - 256)
 _CNAV_TYPES = (10, 11, 30)
 _L1CA_ID, _L2CM_ID, _L5I_ID = 0, 4, 6
@@ -71,7 +70,7 @@ def lnav_words(subframe: int, values: Values) -> list[int]:
     else:  # a dummy satellite's almanac
         bits |= _LNAV_PAGE.encode({"data_id": values["data_id"]})
     if subframe == 1:
-        bits |= lnav.STATUS.encode(values) | _LNAV_DELAY.encode(values)
+        bits |= lnav.STATUS.encode(values)
     words = (take(bits, lnav.SIZE, 24 * index, 24) << 6 for index in range(10))
     return [word | lnav.parity(word) for word in words]
 

@@ -12,8 +12,7 @@ from rtraim.files.recordings import Recordings
 from rtraim.gnss.constellations import E1_E5B, L1_L2C, L1P_L2P, Signal
 from rtraim.gnss.time import from_calendar
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.navigation.records import Message
-from rtraim.navigation.rules import Broadcast
+from rtraim.navigation.records import Broadcast
 from rtraim.navigation.store import NavigationStore
 from rtraim.protocols.rinex.navigation import read_navigation
 from rtraim.protocols.rinex.observations import read_observations
@@ -91,7 +90,7 @@ def test_a_damaged_hatanaka_file_is_named(tmp_path):
 
 def test_it_takes_the_set_that_was_on_the_air_and_no_later_one():
     toe_s = G05.orbit.toe_s
-    later = replace(G05, issue=G05.issue + 1, orbit=replace(G05.orbit, toe_s=toe_s + 7200, toc_s=toe_s + 7200))
+    later = G05._replace(issue=G05.issue + 1, orbit=replace(G05.orbit, toe_s=toe_s + 7200, toc_s=toe_s + 7200))
     store = store_with(navigation_record(later, toe_s + 600), navigation_record(G05, toe_s - 7000))
     chosen = []
     for after_s in (-7100, -7000, 599, 600):
@@ -134,7 +133,7 @@ def test_a_cnav_record_of_rinex_4():
 def test_a_real_rinex_4_pair(data):
     records = load_navigation(data / "rinex" / "KMS300DNK_R_20221591000_01H_MN.rnx.gz")
     reports = replay(data / "rinex" / "KMS300DNK_R_20221591000_01H_30S_MO.crx", records)
-    assert {record.ephemeris.message for record in records} == {Message.LNAV, Message.INAV, Message.FNAV}
+    assert {record.message.name for record in records} == {"LNAV", "INAV", "FNAV"}
     assert len(reports) > 10 and all(report.status == "safe" and not report.excluded for report in reports)
 
 

@@ -1,4 +1,5 @@
 import random
+import struct
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,6 @@ from rtraim import Monitor
 from rtraim.outputs.diagnosis import damage
 from rtraim.protocols.ubx import framing
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Framer, checksum, encode_frame
-from rtraim.protocols.ubx.sfrbx import decode_sfrbx
 from rtraim.simulation.messages import sfrbx_frame
 from tests.support.logs import blocks_of, monitor, rebuilt, simulate, stream
 
@@ -101,9 +101,9 @@ def test_other_constellations_and_signals_are_skipped():
 @pytest.mark.parametrize(("signal_id", "ninth"), [(1, ()), (1, (0xDEADBEEF,)), (5, ()), (5, (1,)), (0, ())])
 def test_inav_pages_in_every_form(signal_id, ninth):
     def rewritten(frame):
-        subframe = decode_sfrbx(frame.payload) if frame.kind == RXM_SFRBX else None
-        if subframe and subframe.satellite[0] == "E":
-            return sfrbx_frame(subframe.satellite, signal_id, subframe.words[:8] + ninth)
+        if frame.kind == RXM_SFRBX and frame.payload[0] == 2:
+            words = struct.unpack_from("<8I", frame.payload, 8)
+            return sfrbx_frame(f"E{frame.payload[1]:02d}", signal_id, words + ninth)
         return encode_frame(*frame)
 
     assert monitor(b"".join(map(rewritten, Framer().feed(stream(EPOCHS))))) == CLEAN

@@ -1,0 +1,1 @@
+"""Galileo: I/NAV and F/NAV, and their rules."""

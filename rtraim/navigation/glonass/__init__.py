@@ -1,0 +1,1 @@
+"""GLONASS: the strings of its FDMA signals, their orbit, and their rules."""

@@ -1,0 +1,1 @@
+"""GPS: LNAV and CNAV, and the rules of the SPS Performance Standard."""

@@ -1,0 +1,1 @@
+"""QZSS, which sends the messages of GPS with a few differences."""
