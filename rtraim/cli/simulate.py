@@ -33,6 +33,7 @@ def simulate(
     ionosphere: Annotated[
         float, option("The true delay over the broadcast model's.", metavar="FACTOR", show_default=True)
     ] = Scenario.ionosphere_gain,
+    storm: Annotated[float, option("An ionospheric front adds this vertical delay.", metavar="METRES")] = 0.0,
     faults: Faults = None,
     seed: Annotated[int, option("The same seed gives the same log.", metavar="N", show_default=True)] = 0,
 ) -> None:
@@ -54,6 +55,7 @@ def simulate(
         if single_band
         else (),
         ionosphere_gain=ionosphere,
+        storm_m=storm,
         **given,
     )
     beside = Path(os.devnull) if str(output) in STANDARD_OUTPUT else output.parent / f"{output.stem}.truth.csv"

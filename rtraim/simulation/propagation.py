@@ -12,7 +12,7 @@ from rtraim.gnss.arrays import Floats
 from rtraim.gnss.atmosphere import zenith_delay_m
 from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
 from rtraim.gnss.frames import LocalFrame
-from rtraim.simulation.ionosphere import slant_delay_l1_m
+from rtraim.simulation.ionosphere import Ionosphere
 from rtraim.simulation.motion import EARTH_RATE_RAD_S
 from rtraim.simulation.space import Space
 
@@ -32,8 +32,8 @@ class Paths(NamedTuple):
 
 
 class Propagation:
-    def __init__(self, space: Space, ionosphere_gain: float) -> None:
-        self._space, self._ionosphere_gain = space, ionosphere_gain
+    def __init__(self, space: Space, ionosphere: Ionosphere) -> None:
+        self._space, self._ionosphere = space, ionosphere
         self._clock_s, self._drift = np.array([(one.clock_s, one.clock_drift) for one in space.satellites]).T
 
     def paths(self, time_s: float, user: LocalFrame, velocity_ecef_m_s: Floats) -> Paths:
@@ -55,7 +55,7 @@ class Propagation:
         return Paths(
             distance_m - clock_m + troposphere_m,
             (line_rate_m_s * direction).sum(axis=1) - SPEED_OF_LIGHT_M_S * self._drift,
-            self._ionosphere_gain * slant_delay_l1_m(time_s, user, direction),
+            self._ionosphere.slant_delay_l1_m(time_s, user, direction),
             sin_elevation,
             line_m,
             line_rate_m_s,

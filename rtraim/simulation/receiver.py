@@ -14,6 +14,7 @@ from rtraim.gnss.observations import Epoch
 from rtraim.gnss.receiver import ReceiverFix
 from rtraim.simulation.attacks import Sight
 from rtraim.simulation.injection import Injector
+from rtraim.simulation.ionosphere import Ionosphere
 from rtraim.simulation.measuring import Channels, receiver_clock_s
 from rtraim.simulation.messages import pvt_frame, rawx_frame
 from rtraim.simulation.propagation import Propagation
@@ -45,7 +46,7 @@ class SimulatedReceiver:
         self._space = Space(scenario)
         self._ids = np.array([SATELLITE_IDS[one.name] for one in self._space.satellites])
         self._schedule = Schedule(self._space, scenario)
-        self._propagation = Propagation(self._space, scenario.ionosphere_gain)
+        self._propagation = Propagation(self._space, Ionosphere(scenario))
         self._channels = Channels(self._space, scenario)
         self._injector = Injector(scenario.faults)
         self._start = LocalFrame(to_ecef(scenario.place))

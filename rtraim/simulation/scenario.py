@@ -34,6 +34,7 @@ class Scenario:
     constellations: str = "".join(CONSTELLATIONS)  # their letters
     single_band: tuple[str, ...] = ()  # satellites, or constellations' letters, of which only the first band is tracked
     ionosphere_gain: float = 1.2  # the true delay over the one that the broadcast coefficients describe
+    storm_m: float = 0.0  # the vertical delay on L1 that a storm adds behind its front
 
     def __post_init__(self) -> None:
         require_range("duration", self.duration_s, 0.01, 366 * 86_400)
@@ -41,6 +42,7 @@ class Scenario:
         require_range("velocity", self.speed_m_s, 0, 500)
         require_range("the start's GPS week", self.start_s // WEEK_S, PLAUSIBLE_WEEKS.start, 5000)
         require_range("ionosphere", self.ionosphere_gain, 0, 100)
+        require_range("storm", self.storm_m, 0, 1000)
         require_count("seed", self.seed, 0, 2**63)
         if not self.constellations or not set(self.constellations) <= set(CONSTELLATIONS):
             raise ConfigError(f"constellations must be some of {','.join(CONSTELLATIONS)}, not {self.constellations!r}")

@@ -1,29 +1,36 @@
 """RTKLIB and pyubx2 as the judges of the simulator, which could otherwise share a mistake with our decoders."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 from pyubx2 import UBXReader
 
 from rtraim.files.tracks import load_truth
+from rtraim.files.values import parse_time_s
+from rtraim.gnss.constellations import Signal
 from rtraim.gnss.frames import Geodetic, position_error_m
 from rtraim.gnss.time import WEEK_S
 from rtraim.protocols.ubx.framing import Framer
-from rtraim.simulation.scenario import SignalSet
-from tests.simulation.judge import convert, solve
+from rtraim.simulation.motion import Motion
+from rtraim.simulation.scenario import Scenario, SignalSet
+from rtraim.simulation.space import Space
+from tests.simulation.judge import convert, kepler_position_m, records, solve
 from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import WHOLE_SKY, blocks_of, error_m, misleading, monitor, simulate, stream
 from tests.support.needs import need_program
 from tools.benchmark.processes import run
 from tools.rtklib import rtklib_commands
 
+START = "2026-03-07T23:58:00"
+
 
 @pytest.fixture(scope="module")
 def drive(tmp_path_factory):
     """In Tokyo, where all five systems are up. The GPS week ends after 102 s, and BeiDou's 14 s later."""
     log = tmp_path_factory.mktemp("drive") / "sky.ubx"
-    options = "--place", "35.7,139.7,40", "--start", "2026-03-07T23:58:00", "--velocity", 20, "--ionosphere", 1
+    options = "--place", "35.7,139.7,40", "--start", START, "--velocity", 20, "--ionosphere", 1
     rtraim("simulate", "-o", log, "--duration", "4m", *options)
     convert(log)
     return log
@@ -53,6 +60,30 @@ def test_rtklib_finds_the_truth(drive, letters, ionosphere, most_m):
     assert len(solved) > 0.95 * len(truth.times_s)
     assert (np.mean(errors_m, axis=0) < most_m).all()
     assert [math.hypot(*one.velocity_enu_m_s) for one in solved] == pytest.approx([20] * len(solved), abs=0.1)
+
+
+@pytest.mark.parametrize("letter", WHOLE_SKY)
+def test_convbin_decodes_the_orbits_and_clocks_that_were_meant(drive, letter):
+    """The tolerances are the messages' rounding: 2⁻³² semicircles are 3 cm in each of four angles at QZSS's height,
+    and GLONASS states kilometres to 2⁻¹², and its clock to 2⁻³¹ s."""
+    satellites = {one.name: one for one in Space(Scenario(start_s=parse_time_s(START))).satellites}
+    decoded = [record for record in records(drive) if record[0][0] == letter]
+    observed = re.findall(rf"^{letter}\d\d", drive.with_suffix(".obs").read_text(), re.MULTILINE)
+    assert observed and {name for name, _, _ in decoded} == set(observed)
+    for name, epoch_s, numbers in decoded:
+        meant, time_s = satellites[name], epoch_s + {"R": 18, "C": 14}.get(letter, 0)
+        (position_m,), (velocity_m_s,) = Motion([meant.orbit]).states(time_s - meant.epoch_s)
+        assert numbers[0] == pytest.approx(meant.clock_at_s(time_s), abs=2.0**-31)
+        assert numbers[1] == pytest.approx(meant.clock_drift, abs=2.0**-41)
+        if letter == "R":
+            assert numbers[3::4] == pytest.approx(position_m / 1000, abs=2.0**-12)
+            assert numbers[4::4] == pytest.approx(velocity_m_s / 1000, abs=2.0**-21)
+            assert numbers[10] == meant.frequency_number
+        else:
+            earth_rate_rad_s = 7.292115e-5 if letter == "C" else 7.2921151467e-5
+            assert math.dist(kepler_position_m(numbers, earth_rate_rad_s), position_m) < 0.125
+            place, signal = {"E": (26, Signal.E1), "C": (25, Signal.B1I)}.get(letter, (25, Signal.L1P))
+            assert numbers[place] == pytest.approx(meant.delays_s[signal], abs=2.0**-32)
 
 
 def test_rtklib_uses_qzss(drive):
@@ -89,6 +120,14 @@ def test_which_satellites_have_two_bands(signals, single, dual):
             assert {names.count(name) for name in names if name.startswith(target)} == {bands}, target
 
 
+def test_a_storm_delays_the_code_and_advances_the_carrier_on_one_side_of_the_sky():
+    calm, stormy = (blocks_of(simulate(1, False, "G", signals=SignalSet.L1, storm_m=size_m)[0]) for size_m in (0, 10))
+    later_m = np.array([one.code_m - other.code_m for one, other in zip(stormy, calm, strict=True)])
+    cycles = np.array([one.cycles - other.cycles for one, other in zip(stormy, calm, strict=True)])
+    assert cycles * 0.190293673 == pytest.approx(-later_m, abs=1e-3)
+    assert later_m.min() == 0 and 10 < later_m.max() < 32  # the obliquity is at most 3.2
+
+
 def test_osnma_is_alive_on_some_galileo_satellites():
     fields = {}
     for frame in Framer().feed(b"".join(epoch.pages for epoch in simulate())):
@@ -101,7 +140,12 @@ def test_osnma_is_alive_on_some_galileo_satellites():
 
 @pytest.mark.parametrize(
     ("option", "value", "advice"),
-    [("--constellations", "G,X", "R (GLONASS)"), ("--single-band", "G05,G44", "G01 to G32"), ("--ionosphere", -1, "0")],
+    [
+        ("--constellations", "G,X", "R (GLONASS)"),
+        ("--single-band", "G05,G44", "G01 to G32"),
+        ("--ionosphere", -1, "0"),
+        ("--storm", -1, "0"),
+    ],
 )
 def test_bad_options(tmp_path, option, value, advice):
     done = rtraim("simulate", "-o", tmp_path / "sky.ubx", option, value, expect=2)
