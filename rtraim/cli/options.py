@@ -103,6 +103,7 @@ class MonitorOptions:
     spoofing_guard: Annotated[
         bool | None, option("Alert on signs of spoofing.", "--spoofing-guard/--no-spoofing-guard", show_default="on")
     ] = None
+    date: Annotated[str | None, option("For RTCM that does not state its week.", metavar="YYYY-MM-DD")] = None
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,8 @@ Speed = Annotated[
 
 def replay(
     files: Annotated[
-        list[str], typer.Argument(help="UBX logs or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE")
+        list[str],
+        typer.Argument(help="UBX or RTCM 3 logs, or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE"),
     ],
     methods: MethodOptions,
     sky: SkyOptions,
@@ -57,9 +58,10 @@ def replay(
 ) -> None:
     """Run the monitor on recordings."""
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
-    to_inject, recordings = [parse_fault(text) for text in faults or ()], Recordings(files)
+    to_inject = [parse_fault(text) for text in faults or ()]
     records = [record for path in nav or () for record in load_navigation(path)]
     monitor.navigation.add_records(records)
+    recordings = Recordings(files, stream=monitor.new_stream())
     epochs, felt = recordings.events(), set[Injection]()
     paced = _paced(inject(epochs, to_inject, felt, records) if to_inject else epochs, speed or 0)
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]

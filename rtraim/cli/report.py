@@ -80,7 +80,7 @@ def _read(files: Sequence[str]) -> _Reports:
 def _replayed(files: Sequence[str], nav: Sequence[Path], config: Config) -> _Reports:
     monitor = Pipeline(config, clock=time.perf_counter)
     monitor.navigation.add_records(record for path in nav for record in load_navigation(path))
-    for made in monitor.reports(Recordings(files).events()):
+    for made in monitor.reports(Recordings(files, stream=monitor.new_stream()).events()):
         yield files[0], made.to_dict()
 
 

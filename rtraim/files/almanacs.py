@@ -22,7 +22,7 @@ def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
         if is_rinex(file.head_text):
             entries = _nearest(read_navigation(file.name, file.lines()), near_s)
         elif file.is_receiver_log:
-            entries = _nearest(_records_in_log(file), near_s)
+            entries = _nearest(_records_in_log(file, near_s), near_s)
         else:
             entries = parse_almanac(file.name, whole_text(file), near_s)
     if not entries:
@@ -41,12 +41,14 @@ def parse_almanac(name: str, text: str, near_s: float) -> list[Entry]:
         raise InputError(f"{name}: {error}; download the almanac again") from None
 
 
-def _records_in_log(file: InputFile) -> list[NavigationRecord]:
+def _records_in_log(file: InputFile, near_s: float) -> list[NavigationRecord]:
     store = NavigationStore()
-    stream = Stream()
+    stream = Stream(near_s)
     for event in (found for chunk in file.chunks() for found in stream.feed(chunk)):
         if isinstance(event, Page):
             store.add_page(event)
+        elif isinstance(event, NavigationRecord):
+            store.add_record(event)
         elif isinstance(event, Epoch) and event.time_s is not None:
             store.advance(event.time_s, event.leap_s)
     return store.latest_records()

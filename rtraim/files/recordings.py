@@ -16,8 +16,13 @@ from rtraim.protocols.stream import Stream
 class Recordings:
     """Files that are read one after the other, as one stream. `frequency_numbers` are GLONASS's, if they are known."""
 
-    def __init__(self, paths: Sequence[str | Path], frequency_numbers: Mapping[str, int] | None = None) -> None:
-        self.stream, self.flaws = Stream(), Flaws()
+    def __init__(
+        self,
+        paths: Sequence[str | Path],
+        frequency_numbers: Mapping[str, int] | None = None,
+        stream: Stream | None = None,
+    ) -> None:
+        self.stream, self.flaws = stream or Stream(), Flaws()
         self.has_rinex = False
         self._frequency_numbers = frequency_numbers
         self._inputs = [(path, _checked_members(path, self.flaws)) for path in paths]

@@ -90,6 +90,7 @@ class Names(NamedTuple):
 
     rinex: tuple[str, ...]  # band and attribute, in order of preference
     ubx: tuple[int, ...] = ()  # sigId
+    rtcm: tuple[int, ...] = ()  # MSM's signal ids, in order of preference
     numbers: range | None = None  # of the satellites that send it, if not all; a lock on any other is false
 
 
@@ -103,6 +104,7 @@ class Constellation:
     gravity_m3_s2: float
     longest_range_m: float  # with room for a receiver clock that is tens of milliseconds off
     ubx_id: int
+    rtcm_id: int  # the type of its MSM, without the last digit
     nmea_id: int
     clock_of: str  # the constellation whose receiver clocks it shares: its own letter, as a rule
     standard: bool = False  # one of the two that the ARAIM baseline is written for
@@ -114,17 +116,18 @@ GPS = Constellation(
     name="GPS",
     numbers=range(1, 33),
     signals={
-        Signal.L1CA: Names(("1C",), (0,)),
-        Signal.L2C: Names(("2L", "2X", "2S"), (3, 4)),
-        Signal.L5Q: Names(("5Q", "5X"), (7,)),
-        Signal.L5I: Names(("5I",), (6,)),
-        Signal.L1P: Names(("1W", "1P", "1Y")),
-        Signal.L2P: Names(("2W", "2P", "2Y", "2D")),
+        Signal.L1CA: Names(("1C",), (0,), rtcm=(2,)),
+        Signal.L2C: Names(("2L", "2X", "2S"), (3, 4), rtcm=(16, 17, 15)),
+        Signal.L5Q: Names(("5Q", "5X"), (7,), rtcm=(23, 24)),
+        Signal.L5I: Names(("5I",), (6,), rtcm=(22,)),
+        Signal.L1P: Names(("1W", "1P", "1Y"), rtcm=(4, 3)),
+        Signal.L2P: Names(("2W", "2P", "2Y", "2D"), rtcm=(10, 9)),
     },
     pairs=(L1P_L2P, L1_L2C, L1_L2P, L1_L5Q, L1_L5I),
     gravity_m3_s2=3.986005e14,
     longest_range_m=4e7,
     ubx_id=0,
+    rtcm_id=107,
     nmea_id=1,
     clock_of="G",
     standard=True,
@@ -134,14 +137,15 @@ GALILEO = Constellation(
     name="Galileo",
     numbers=range(1, 37),
     signals={
-        Signal.E1: Names(("1C", "1X", "1B"), (0, 1)),
-        Signal.E5B: Names(("7Q", "7X", "7I"), (5, 6)),
-        Signal.E5A: Names(("5Q", "5X", "5I"), (3, 4)),
+        Signal.E1: Names(("1C", "1X", "1B"), (0, 1), rtcm=(2, 5, 4)),
+        Signal.E5B: Names(("7Q", "7X", "7I"), (5, 6), rtcm=(15, 16, 14)),
+        Signal.E5A: Names(("5Q", "5X", "5I"), (3, 4), rtcm=(23, 24, 22)),
     },
     pairs=(E1_E5B, E1_E5A),
     gravity_m3_s2=3.986004418e14,
     longest_range_m=4e7,
     ubx_id=2,
+    rtcm_id=109,
     nmea_id=3,
     clock_of="E",
     standard=True,
@@ -150,11 +154,12 @@ GLONASS = Constellation(
     letter="R",
     name="GLONASS",
     numbers=range(1, 33),
-    signals={Signal.G1: Names(("1C", "1P"), (0,)), Signal.G2: Names(("2C", "2P"), (2,))},
+    signals={Signal.G1: Names(("1C", "1P"), (0,), rtcm=(2, 3)), Signal.G2: Names(("2C", "2P"), (2,), rtcm=(8, 9))},
     pairs=(G1_G2,),
     gravity_m3_s2=3.986004418e14,
     longest_range_m=4e7,
     ubx_id=6,
+    rtcm_id=108,
     nmea_id=2,
     clock_of="R",
     channel_bias_m=4.0,
@@ -164,16 +169,17 @@ BEIDOU = Constellation(
     name="BeiDou",
     numbers=range(1, 64),
     signals={
-        Signal.B1I: Names(("2I", "2X"), (0, 1)),
-        Signal.B3I: Names(("6I", "6X"), (4, 10)),
-        Signal.B2I: Names(("7I", "7X"), (2, 3), numbers=range(1, 19)),
-        Signal.B2A: Names(("5P", "5X"), (7, 8), numbers=range(19, 64)),
-        Signal.B1C: Names(("1P", "1X"), (5, 6), numbers=range(19, 64)),
+        Signal.B1I: Names(("2I", "2X"), (0, 1), rtcm=(2, 4)),
+        Signal.B3I: Names(("6I", "6X"), (4, 10), rtcm=(8, 10)),
+        Signal.B2I: Names(("7I", "7X"), (2, 3), rtcm=(14, 16), numbers=range(1, 19)),
+        Signal.B2A: Names(("5P", "5X"), (7, 8), rtcm=(23, 24), numbers=range(19, 64)),
+        Signal.B1C: Names(("1P", "1X"), (5, 6), rtcm=(31, 32), numbers=range(19, 64)),
     },
     pairs=(B1I_B3I, B1I_B2I, B1I_B2A, B1C_B2A),
     gravity_m3_s2=3.986004418e14,
     longest_range_m=5.5e7,
     ubx_id=3,
+    rtcm_id=112,
     nmea_id=4,
     clock_of="C",
 )
@@ -182,15 +188,16 @@ QZSS = Constellation(
     name="QZSS",
     numbers=range(1, 11),
     signals={
-        Signal.L1CA: Names(("1C",), (0,)),
-        Signal.L2C: Names(("2L", "2X", "2S"), (4, 5)),
-        Signal.L5Q: Names(("5Q", "5X"), (9,)),
-        Signal.L5I: Names(("5I",), (8,)),
+        Signal.L1CA: Names(("1C",), (0,), rtcm=(2,)),
+        Signal.L2C: Names(("2L", "2X", "2S"), (4, 5), rtcm=(16, 17, 15)),
+        Signal.L5Q: Names(("5Q", "5X"), (9,), rtcm=(23, 24)),
+        Signal.L5I: Names(("5I",), (8,), rtcm=(22,)),
     },
     pairs=(L1_L2C, L1_L5Q, L1_L5I),
     gravity_m3_s2=3.986005e14,
     longest_range_m=5.5e7,
     ubx_id=5,
+    rtcm_id=111,
     nmea_id=5,
     clock_of="G",
 )

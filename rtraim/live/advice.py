@@ -7,7 +7,7 @@ from rtraim.gnss.observations import Unused
 from rtraim.live.link import Link
 from rtraim.live.pacing import MAX_LAG_S, Pacer
 from rtraim.monitor.report import Report
-from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_epochs, diagnose_stream
+from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_epochs, diagnose_rtcm, diagnose_stream
 from rtraim.protocols.counts import StreamCounts
 
 _CHECK_S = 2.5
@@ -52,7 +52,11 @@ class Advisor:
             cure = f"{RELIEVE_THE_LINE}; or, if the receiver's time was set back, start rtraim again"
             return f"epochs may lag by {self._pacer.lag_s:.0f} s, too stale to be safe; {cure}"
         baud = self._link.line_baud
-        if baud and recent.frames and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE:
+        if (
+            baud
+            and recent.frames + recent.rtcm_frames
+            and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE
+        ):
             return f"the line is full at {baud} baud; {RELIEVE_THE_LINE}"
         return damage(recent) if recent.epochs else None
 
@@ -65,4 +69,4 @@ class Advisor:
         patience_s = _CHECK_S if hopeless else _FIRST_SETS_S if has_navigation else _FIRST_PAGE_S
         if waited_s < patience_s or self._pacer.lag_s > MAX_LAG_S:
             return None
-        return diagnose_epochs(unused, unused, has_navigation)
+        return diagnose_rtcm(self._counts, has_navigation) or diagnose_epochs(unused, unused, has_navigation)

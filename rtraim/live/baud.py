@@ -3,6 +3,7 @@
 import re
 
 from rtraim.live.port import Port, chunks
+from rtraim.protocols.rtcm.framing import Framer as RtcmFramer
 from rtraim.protocols.ubx import commands
 from rtraim.protocols.ubx.framing import Framer
 
@@ -13,16 +14,16 @@ _NMEA_SENTENCE = re.compile(rb"\$[A-Z]{4,6},[ -~]{0,120}\*[0-9A-F]{2}\r\n")
 
 
 def find_baud(port: Port, may_poll: bool) -> bool:
-    """Leaves the port at a rate at which UBX or NMEA comes in, if there is one."""
+    """Leaves the port at a rate at which UBX, RTCM or NMEA comes in, if there is one."""
     first = port.baud
     for baud in (first, *(other for other in BAUD_RATES if other != first)):
         port.set_baud(baud)
         if may_poll:
             port.write(commands.poll_version())
-        framer, heard = Framer(), b""
+        ubx, rtcm, heard = Framer(), RtcmFramer(), b""
         for chunk in chunks(port, LISTEN_S):
             heard = heard[-128:] + chunk
-            if framer.feed(chunk) or _NMEA_SENTENCE.search(heard):
+            if ubx.feed(chunk) or rtcm.feed(chunk) or _NMEA_SENTENCE.search(heard):
                 return True
     port.set_baud(first)
     return False

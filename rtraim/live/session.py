@@ -5,17 +5,18 @@ import os
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from rtraim.errors import ConfigError, require_count, require_range
 from rtraim.files.navigation import load_navigation
+from rtraim.gnss.time import from_utc
 from rtraim.live.pacing import Pacer
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report
 from rtraim.monitor.settings import Config, support_data
 from rtraim.outputs.messenger import Messenger
-from rtraim.protocols.stream import Stream
 
 if TYPE_CHECKING:
     from rtraim.live.link import Link
@@ -72,7 +73,8 @@ class Session:
         on_bytes: Callable[[bytes], object] | None,
     ) -> None:
         self._stop = threading.Event()
-        self.pacer = Pacer(pipeline, Stream(), budget_s, time.monotonic)  # private: for the command's summary
+        stream = pipeline.new_stream(from_utc(datetime.now(UTC)))
+        self.pacer = Pacer(pipeline, stream, budget_s, time.monotonic)  # private: for the command's summary
         # The generator does not refer to us, so the port closes as soon as a caller's loop lets go.
         self._reports = _run(self.pacer, link, self._stop, messenger, on_bytes)
 

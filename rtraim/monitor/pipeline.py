@@ -9,6 +9,7 @@ from rtraim.gnss.observations import Epoch, Unused
 from rtraim.gnss.receiver import Indication, Interference
 from rtraim.gnss.time import iso_8601, to_utc
 from rtraim.integrity.engine import Engine
+from rtraim.monitor.dating import noon_s
 from rtraim.monitor.guarding import Guarding
 from rtraim.monitor.indications import Indications
 from rtraim.monitor.report import DetailedReport, Note, Reason, Report, Status, finite
@@ -33,10 +34,10 @@ class Monitor:
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
         self._pipeline = Pipeline(config, clock=clock)
-        self._stream = Stream()
+        self._stream = self._pipeline.new_stream()
 
     def feed(self, chunk: bytes) -> list[Report]:
-        """Take the next bytes of a UBX stream, and return a report for each epoch that they complete."""
+        """Take the next bytes of a UBX or RTCM 3 stream, and return a report for each epoch that they complete."""
         return [report.plain() for report in self._pipeline.reports(self._stream.feed(bytes(chunk)))]
 
 
@@ -68,6 +69,10 @@ class Pipeline:
     def has_navigation(self) -> bool:
         """Whether any navigation data have come, from a file or in the stream."""
         return self.navigation.has_records or self._pages_came
+
+    def new_stream(self, now_s: float | None = None) -> Stream:
+        """If it states no week, that comes from `date`, else the present time, else the navigation files."""
+        return Stream(noon_s(self.config.date) if self.config.date else now_s or self.navigation.filed_time_s)
 
     def reports(self, events: Iterable[Event]) -> Iterator[DetailedReport]:
         for event in events:
@@ -146,6 +151,7 @@ class Pipeline:
             Note.UNHEALTHY_L5_ALLOWED: self.config.allow_unhealthy_l5,
             Note.NAVIGATION_CONFLICT: self.navigation.recent_conflict,
             Note.HEALTH_NOT_HEARD: self.navigation.health_not_heard,
+            Note.HEALTH_INCOMPLETE: self.navigation.health_incomplete,
             Note.ISM_RECEIVED: self.navigation.support_messages,
             Note.ISM_APPLIED: self._trust.messages_applied,
         }

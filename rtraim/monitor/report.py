@@ -57,6 +57,7 @@ class Note(StrEnum):
     ISM_RECEIVED = "ism_received"
     ISM_APPLIED = "ism_applied"
     JAMMING_SUSPECTED = "jamming_suspected"
+    HEALTH_INCOMPLETE = "health_incomplete"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,6 +19,7 @@ from rtraim.integrity.settings import (
     Settings,
 )
 from rtraim.integrity.support_data import SupportData, preset
+from rtraim.monitor.dating import noon_s
 from rtraim.ranging.error_model import ERROR_MODELS, Environment, ErrorModel
 
 _Choice = TypeVar("_Choice", bound=StrEnum)
@@ -67,6 +68,7 @@ class Config:
     max_position_iterations: int = 6
 
     spoofing_guard: bool = True
+    date: str | None = None  # YYYY-MM-DD, for a stream that does not state its week
 
     def __post_init__(self) -> None:
         for key, kind in _CHOICES.items():
@@ -77,6 +79,9 @@ class Config:
         for key in ("apply_ism", "allow_unhealthy_l5", "exposure_bound", "spoofing_guard"):
             if not isinstance(value := getattr(self, key), bool) and (key, value) != ("exposure_bound", None):
                 raise ConfigError(f"{key} must be true or false, not {value!r}")
+        if self.date is not None:
+            noon_s(self.date)
+            object.__setattr__(self, "date", str(self.date))
         require_range("hold_s", self.hold_s, 0, 86_400)
         require_range("mask_deg", self.mask_deg, 0, 60)
         for key, (low, high) in _CAP_RANGES.items():

@@ -21,6 +21,7 @@ MAX_WAITING = 8192  # pages and records between two epochs, or until the receive
 MAX_SUPPORT_MESSAGES = 16
 _CONFLICT_SHOWN_S = 60.0
 _PAGES_MISSED_S = 120.0
+_RECORDS_MISSED_S = 600.0  # streams repeat their whole sets as seldom as every five minutes
 _REWIND_S = 60.0  # a longer step back in time is another recording
 _WEEK_LAG_S = 4 * 3600.0  # a page may carry the week in which its set was first sent
 _AMBIGUOUS_WEEKS = 1024  # a count that wraps this soon cannot vouch for the date
@@ -50,7 +51,7 @@ class NavigationStore:
         self._week_votes: dict[str, bool] = {}  # by satellite: whether it agrees with the receiver
         self._records_came = False
         self._leap_s: int | None = None
-        self._time_s = self._conflict_s = self._page_s = -math.inf
+        self._time_s = self._conflict_s = self._page_s = self._record_s = -math.inf
         self._due_s = math.inf  # of the first satellite that needs a review
 
     def add_page(self, page: Page) -> None:
@@ -147,7 +148,18 @@ class NavigationStore:
     def health_not_heard(self) -> bool:
         """There are sets to use, but no pages that would bring an alarm."""
         has_sets = self._records_came or self._page_s > -math.inf
-        return has_sets and self._time_s - self._page_s > _PAGES_MISSED_S
+        return has_sets and self._time_s - self._page_s > _PAGES_MISSED_S and not self.health_incomplete
+
+    @property
+    def health_incomplete(self) -> bool:
+        """A stream brings whole sets, but not the pages, which alone carry every alarm."""
+        return self._time_s - self._record_s <= _RECORDS_MISSED_S and self._time_s - self._page_s > _PAGES_MISSED_S
+
+    @property
+    def filed_time_s(self) -> float | None:
+        """The middle of the sets from files."""
+        times_s = sorted(record.toe_s for filed in self._filed.values() for record in filed if record.ephemeris)
+        return times_s[len(times_s) // 2] if times_s else None
 
     def _satellite(self, name: str) -> Satellite:
         state = self._satellites.get(name)
@@ -182,7 +194,7 @@ class NavigationStore:
         for known in (self._satellites, self._paged_systems, self._week_votes, *times):
             known.clear()
         self._coefficients.forget_pages()
-        self.date_disputed, self._page_s = False, -math.inf
+        self.date_disputed, self._page_s, self._record_s = False, -math.inf, -math.inf
         return asked
 
     def _take_waiting(self, now_s: float, leap_s: int) -> None:
@@ -203,7 +215,7 @@ class NavigationStore:
                 sent_s = float(round(now_s - age_s)) if 0 < age_s < WEEK_S / 2 else now_s
                 outcome = self._take_page(state, content, sent_s, leap_s)
             else:
-                outcome = state.take_record(event, now_s)
+                outcome, self._record_s = state.take_record(event, now_s), now_s
             if state.due_s < self._due_s:
                 self._due_s = state.due_s
             if outcome and Outcome.CONFLICT in outcome:

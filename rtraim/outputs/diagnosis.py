@@ -26,6 +26,8 @@ def diagnose(tally: Tally, counts: StreamCounts, has_navigation: bool) -> str:
     """For a whole run that gave no level."""
     if not (counts.epochs or tally.unused):
         return diagnose_stream(counts)
+    if cure := diagnose_rtcm(counts, has_navigation):
+        return cure
     if counts.damaged > counts.epochs:
         return "most measurements were lost on the way from the receiver; record again at a higher baud rate"
     for reason, cure in _CURES.items():
@@ -36,8 +38,13 @@ def diagnose(tally: Tally, counts: StreamCounts, has_navigation: bool) -> str:
 
 def diagnose_stream(counts: StreamCounts) -> str:
     """For a stream with no epoch in it."""
-    if counts.damaged or counts.malformed:
+    if counts.damaged or counts.malformed or counts.rtcm_damaged > counts.rtcm_frames:
         return damage(counts) or ""
+    if counts.rtcm_frames and not counts.frames:
+        found = (
+            "only observations that are too old or too coarse" if counts.rtcm_other_observations else "no observations"
+        )
+        return f"the RTCM stream has {found}; turn on MSM7 (1077, 1087, 1097, 1117 and 1127), or MSM4 or MSM5"
     if counts.pages:
         return f"there is navigation data but no measurements (UBX-RXM-RAWX); {_TURN_ON}"
     if counts.frames or counts.nmea_sentences:
@@ -47,8 +54,28 @@ def diagnose_stream(counts: StreamCounts) -> str:
             "NEO-M8N, NEO-M9N and M10 have no raw output; a ZED-F9P has"
         )
     if counts.bytes_read:
-        return "the data is neither UBX, NMEA nor RINEX; on a port, the baud rate is probably wrong: leave out --baud"
+        return (
+            "the data is neither UBX, RTCM 3, NMEA nor RINEX; "
+            "on a port, the baud rate is probably wrong: leave out --baud"
+        )
     return "no data came; check the receiver's power and wiring, or that the file is not empty"
+
+
+def diagnose_rtcm(counts: StreamCounts, has_navigation: bool) -> str | None:
+    """What RTCM's observations leave to other messages, and a stream may lack."""
+    if not counts.rtcm_epochs:
+        return None
+    if not (counts.rtcm_sets or has_navigation):
+        return (
+            "the RTCM stream has no ephemerides; turn on messages 1019, 1020, 1042, 1044 and 1046, "
+            "or pass a RINEX navigation file for that day with --nav"
+        )
+    if counts.rtcm_undated == counts.rtcm_epochs:
+        return (
+            "the RTCM stream does not state its week; give its date with --date YYYY-MM-DD, "
+            "or turn on message 1013 or 1046"
+        )
+    return None
 
 
 def diagnose_epochs(unused: Counter[Unused], last_unused: Counter[Unused], has_navigation: bool) -> str:
@@ -79,9 +106,9 @@ def diagnose_epochs(unused: Counter[Unused], last_unused: Counter[Unused], has_n
 
 
 def damage(counts: StreamCounts) -> str | None:
-    if not counts.damaged + counts.malformed:
+    if not (lost := counts.damaged + counts.malformed + counts.rtcm_damaged):
         return None
     return (
-        f"{counts.damaged + counts.malformed} raw-data frames were cut short or corrupt; the usual cause is a "
+        f"{lost} raw-data frames were cut short or corrupt; the usual cause is a "
         "baud rate too low for the data, so raise it, lower the rate or turn off other messages"
     )

@@ -14,6 +14,12 @@ class StreamCounts:
     damaged: int = 0  # RAWX and SFRBX frames that were cut short or corrupt
     malformed: int = 0  # RAWX frames with a good checksum and the wrong length
     nmea_sentences: int = 0
+    rtcm_frames: int = 0  # `frames` are those of UBX
+    rtcm_epochs: int = 0  # those of `epochs` that came as MSM
+    rtcm_undated: int = 0  # those of them whose week was not known
+    rtcm_sets: int = 0  # ephemerides
+    rtcm_other_observations: int = 0  # messages that are not read: MSM1 to MSM3, and those older than MSM
+    rtcm_damaged: int = 0
 
     def since(self, earlier: "StreamCounts") -> "StreamCounts":
         return StreamCounts(*(now - then for now, then in zip(astuple(self), astuple(earlier), strict=True)))

@@ -1,0 +1,1 @@
+"""RTCM 3: multiple-signal messages (MSM) and ephemerides."""

@@ -1,0 +1,74 @@
+"""Chooses between RAWX and MSM where a stream holds both, so that each epoch is reported once."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rtraim.gnss.observations import Epoch
+from rtraim.gnss.time import nearest_time_s
+
+_SAME_EPOCH_S = 0.02  # MSM are tagged with whole milliseconds, and some receivers move them to the whole second
+_SILENCE_PERIODS = 2.5
+_SAME_RECORDING_S = 60.0  # longer than corrections take to come from a base station
+_FASTEST_SPREAD_M_S = 2000.0  # between the rates of two ranges
+_SAME_CODE_M = 0.3  # two receivers differ by more than this, even on one antenna
+_FEWEST_COMPARED = 6
+
+
+class SourceChoice:
+    """RAWX wins, since it says more. MSM stand in when it stops, unless they may be another receiver's:
+    a rover's stream can carry its base station's, and the base's position must never pass for the rover's.
+    """
+
+    def __init__(self) -> None:
+        self._rawx: Epoch | None = None
+        self._msm: Epoch | None = None
+        self._rawx_period_s = 1.0
+        self._used: Epoch | None = None  # the last one passed on
+        self._uses_msm: bool | None = None
+        self._overlapped = self._same_receiver = self._msm_came_last = False
+
+    def rawx(self, epoch: Epoch) -> Epoch | None:
+        if self._rawx and 0 < (step_s := _since_s(epoch, self._rawx)) <= _SAME_RECORDING_S:
+            self._rawx_period_s = max(1.0, step_s)
+            self._overlapped |= self._msm_came_last  # however late the MSM are
+        self._rawx, self._msm_came_last = epoch, False
+        if self._msm:
+            self._compare(epoch, self._msm)
+        if self._uses_msm and self._used and -self._rawx_period_s < _since_s(epoch, self._used) < _SAME_EPOCH_S:
+            return None
+        return self._use(epoch, is_msm=False)
+
+    def msm(self, epoch: Epoch) -> Epoch | None:
+        self._msm, self._msm_came_last = epoch, True
+        if self._rawx:
+            self._compare(self._rawx, epoch)
+            has_stopped = (
+                not -_SAME_RECORDING_S <= _since_s(epoch, self._rawx) <= _SILENCE_PERIODS * self._rawx_period_s
+            )
+            if not has_stopped or (self._overlapped and not self._same_receiver):
+                return None
+        return self._use(epoch, is_msm=True)
+
+    def _use(self, epoch: Epoch, is_msm: bool) -> Epoch:
+        """The two count a carrier's cycles from different starts, so a change of source is a loss of lock."""
+        changed, self._uses_msm = self._uses_msm is (not is_msm), is_msm
+        self._used = epoch
+        return replace(epoch, lock_s=np.zeros_like(epoch.lock_s)) if changed else epoch
+
+    def _compare(self, rawx: Epoch, msm: Epoch) -> None:
+        apart_s = abs(_since_s(rawx, msm))
+        self._overlapped |= apart_s <= _SAME_RECORDING_S or rawx.time_s is None
+        if apart_s < _SAME_EPOCH_S and not self._same_receiver:
+            _, in_rawx, in_msm = np.intersect1d(rawx.channels, msm.channels, assume_unique=True, return_indices=True)
+            gaps_m = rawx.code_m[in_rawx] - msm.code_m[in_msm]
+            gaps_m = gaps_m[np.isfinite(gaps_m)].tolist()
+            allowed_m = _SAME_CODE_M + _FASTEST_SPREAD_M_S * apart_s
+            self._same_receiver = len(gaps_m) >= _FEWEST_COMPARED and max(gaps_m) - min(gaps_m) < allowed_m
+
+
+def _since_s(epoch: Epoch, earlier: Epoch) -> float:
+    """By the time of week, which both have even where the week is not known."""
+    step_s = epoch.tow_s - earlier.tow_s
+    return nearest_time_s(step_s, 0.0) if math.isfinite(step_s) else 0.0
