@@ -11,29 +11,32 @@ import numpy as np
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.kernel import select_kernel
 from rtraim.integrity.operations import REQUIREMENTS, Operation
-from rtraim.integrity.records import Evaluation
-from rtraim.integrity.reference.subsets import OBSERVABILITY_LIMIT, subset_estimators
+from rtraim.integrity.records import RESIDUAL_M, SATELLITE, VAR_INT_M2, Decision, Evaluation, Memory, Sky
+from rtraim.integrity.reference.subsets import OBSERVABILITY_LIMIT, Geometry
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder, Settings
-from tools.skies import wild_sky
+from tools.skies import whole_sky, wild_sky, with_noise, without
 
 TOLERANCE_M, RELATIVE_TOLERANCE = 0.0015, 1e-5  # the baseline HPL joins two levels of a millimetre each
 LIMIT_BAND = 1e-4  # this close to the observability limit, rounding decides
+_EPOCHS, _EPOCH_S = 6, 40.0
+_SAME = ("excluded", "consistent", "limited_by", "modes_shed", "trials_capped")
 
 
 def random_settings(random: np.random.Generator) -> Settings:
-    required = REQUIREMENTS[list(Operation)[random.integers(3)]]
+    required = REQUIREMENTS[list(Operation)[random.integers(len(Operation))]]
     return Settings(
         replace(required.budget, p_emt=2e-6),
         required.limits,
-        hpl=list(HplMethod)[random.integers(6)],
+        hpl=list(HplMethod)[min(random.integers(len(HplMethod) + 2), len(HplMethod) - 1)],
         exposure_bound=bool(random.integers(2)),
         estimator=list(Estimator)[random.choice(3, p=(0.6, 0.3, 0.1))],
         exclusion=Exclusion.ALL,
         mode_order=list(ModeOrder)[random.integers(2)],
+        full_sky=bool(random.integers(2)),
     )
 
 
-def agree(one: Evaluation | None, other: Evaluation | None) -> bool:
+def agree(one: Evaluation | Decision | None, other: Evaluation | Decision | None) -> bool:
     if one is None or other is None:
         return one is other
     figures = [(e.hpl_m, e.vpl_m, e.emt_m, e.sigma_acc_m, e.test_ratio, *e.fit[:3]) for e in (one, other)]
@@ -43,22 +46,23 @@ def agree(one: Evaluation | None, other: Evaluation | None) -> bool:
         a == b or abs(a - b) <= TOLERANCE_M + RELATIVE_TOLERANCE * s < math.inf
         for a, b, s in zip(*figures, scales, strict=True)
     )
-    return one.fault_modes == other.fault_modes and all(close)
+    same_counts = (one.fault_modes, one.fit.freedom) == (other.fault_modes, other.fit.freedom)
+    same_rest = np.allclose(one.fit.residuals_m, other.fit.residuals_m, RELATIVE_TOLERANCE, TOLERANCE_M)
+    return same_counts and same_rest and math.isclose(one.p_not_monitored, other.p_not_monitored) and all(close)
 
 
 def compare(skies: int, seed: int) -> Counter[str]:
+    """One option of each of some ill-conditioned skies."""
     outcomes: Counter[str] = Counter()
     kernels = select_kernel("c"), select_kernel("numpy")
     for number in range(skies):
         random = np.random.default_rng((seed, number))
         sky, settings = wild_sky(random), random_settings(random)
         model = Engine(settings).fault_model(sky.priors)
-        excluded = model.options[random.integers(len(model.options))] if random.random() < 0.3 else 0
-        modes = model.modes(excluded)
-        found = [
-            kernel.evaluate(sky.rows, excluded, modes, model.p_unlisted, model.share, settings) for kernel in kernels
-        ]
-        _, condition = subset_estimators(sky.rows, np.append(modes["removed"], np.uint64(excluded)))
+        option = int(random.integers(len(model.options))) if random.random() < 0.3 else 0
+        found = [kernel.evaluate(sky.rows, model, option, settings) for kernel in kernels]
+        excluded = model.options[option]
+        condition = Geometry(sky.rows).solve([excluded, *model.modes(excluded)["removed"].tolist()]).condition
         if (np.abs(condition / OBSERVABILITY_LIMIT - 1) < LIMIT_BAND).any():
             outcomes["in the band at the observability limit"] += 1
         elif not agree(*found):
@@ -72,12 +76,51 @@ def compare(skies: int, seed: int) -> Counter[str]:
     return outcomes
 
 
+def compare_decisions(runs: int, seed: int) -> Counter[str]:
+    """A few epochs of each of some uncombined skies, in which satellites and faults come and go."""
+    outcomes: Counter[str] = Counter()
+    for number in range(runs):
+        random = np.random.default_rng((seed, number))
+        whole, settings = whole_sky(random, int(random.integers(10, 40))), random_settings(random)
+        settings = replace(settings, full_sky=True, max_fault_modes=int(random.choice([60, *[1024] * 9])))
+        engines = [Engine(settings, select_kernel(name)) for name in ("c", "numpy")]
+        memories: list[Memory] = [None, None]
+        for epoch in range(_EPOCHS):
+            sky = _with_random_faults(random, without(whole, random.random(len(whole.priors)) < 0.1))
+            one, other = (e.decide(sky, m, epoch * _EPOCH_S) for e, m in zip(engines, memories, strict=True))
+            if not agree(one, other) or any(getattr(one, key, 0) != getattr(other, key, 0) for key in _SAME):
+                outcomes["disagree"] += 1
+                print(f"run {number}, epoch {epoch}:", settings.hpl, settings.estimator)
+                print(*(found and found._replace(memory=None, discs=None) for found in (one, other)), sep="\n")
+                break
+            if one and other:
+                memories = [one.memory, other.memory]
+                what = "an alert" if not one.consistent else "an exclusion" if one.excluded else "all in view"
+                outcomes[f"agree on {what}"] += 1
+    return outcomes
+
+
+def _with_random_faults(random: np.random.Generator, sky: Sky) -> Sky:
+    sky = with_noise(random, sky)
+    rows, count = sky.rows, len(sky.priors)
+    faulty = random.choice(count, random.choice([0, 0, 1, 1, 2]))
+    if random.random() < 0.2:
+        name = sky.priors[random.integers(count)].constellation
+        faulty = np.flatnonzero([prior.constellation == name for prior in sky.priors])
+    errors_m = np.sqrt(rows[:, VAR_INT_M2]) * random.standard_normal(len(rows))
+    if random.random() < 0.3:  # as if the user had moved
+        errors_m = rows[:, :3] @ random.normal(0, 3, 3)
+    rows[:, RESIDUAL_M] += np.isin(rows[:, SATELLITE], faulty) * random.choice([5, 10, 50]) * errors_m
+    return sky
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--skies", type=int, default=10_000)
+    parser.add_argument("--runs", type=int, default=300, help=f"of {_EPOCHS} decisions each")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    outcomes = compare(arguments.skies, arguments.seed)
+    outcomes = compare(arguments.skies, arguments.seed) + compare_decisions(arguments.runs, arguments.seed)
     print("\n".join(f"{count:6} {outcome}" for outcome, count in outcomes.most_common()))
     sys.exit(outcomes["disagree"] > 0)
 

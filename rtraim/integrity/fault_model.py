@@ -1,57 +1,107 @@
 """The exclusion options of a set of satellites, and the table of fault modes that goes with each."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rtraim.integrity.exposure import History, Ledger
 from rtraim.integrity.fault_modes import (
-    Priors,
+    ModeList,
     constellation_masks,
     constellation_priors,
     list_fault_modes,
     merge_equal_modes,
 )
-from rtraim.integrity.records import Modes
-from rtraim.integrity.settings import Exclusion, Settings
+from rtraim.integrity.full_sky import (
+    RARE_CONSTELLATION,
+    Candidate,
+    Candidates,
+    constellation_exposure,
+    satellite_exposure,
+)
+from rtraim.integrity.records import MODE, Modes, Priors
+from rtraim.integrity.settings import Exclusion, HplMethod, Settings
 
-EXCLUDABLE_CONSTELLATION = 1e-7  # a constellation less likely to fail gets no share of the budget
+# The disc method pays little for a further mode, unless the sky is small. These are the least
+# numbers of satellites, and of constellations with four or more of them, for each longer list.
+_FOR_FULL_SKY, _FOR_ALL_PAIRS = (24, 3), (13, 2)
 
 
 class FaultModel:
-    """All that depends on the priors alone. Build it once and use it for every sky with those priors."""
+    """All that depends on the priors alone, worked out when first asked for. It serves every sky with those priors."""
 
-    def __init__(self, priors: Priors, settings: Settings) -> None:
-        listed = list_fault_modes(priors, settings)
-        self.p_unlisted = listed.p_unlisted
-        self.modes_shed = listed.shed
-        self.options = _options(priors, settings.exclusion)  # masks; the first excludes nothing
-        self.share = 1 / len(self.options)  # ρ: the options' risks must add up to the budget
-        self._tables = {0: listed.modes}
-
-    def modes(self, excluded: int = 0) -> Modes:
-        """The all-in-view modes as they look once the satellites in the mask `excluded` are gone."""
-        table = self._tables.get(excluded)
-        if table is None:
-            table = self._tables[0].copy()
-            table["removed"] |= np.uint64(excluded)
-            table = merge_equal_modes(table[table["removed"] != np.uint64(excluded)])
-            self._tables[excluded] = table
-        return table
+    def __init__(self, priors: Priors, groups: tuple[int, ...], settings: Settings) -> None:
+        self.priors, self.groups, self._settings = priors, groups, settings
+        self.full_sky = settings.full_sky or self._disc_on_at_least(*_FOR_FULL_SKY)
 
     @cached_property
-    def packed(self) -> tuple[Modes, NDArray[np.uint64]]:
-        """Every option's table end to end, and an (excluded, number of modes) row for each."""
-        tables = [self.modes(option) for option in self.options]
-        index = [(option, len(table)) for option, table in zip(self.options, tables, strict=True)]
-        return np.concatenate(tables), np.array(index, dtype=np.uint64)
+    def options(self) -> list[int]:
+        """Masks. The first excludes nothing."""
+        return [mask for mask, _ in self._options]
+
+    @property
+    def option_exposures(self) -> list[float]:
+        """For each option, p̄ of the fault that it is there for. A group stands for none."""
+        return [prior_exposure for _, prior_exposure in self._options]
+
+    @property
+    def share(self) -> float:
+        """ρ of every method but `disc`: the options' risks must add up to the budget."""
+        return 1 / len(self.options)
+
+    @cached_property
+    def candidates(self) -> list[Candidate]:
+        return list(Candidates(self.priors, self._settings.budget))
+
+    @cached_property
+    def listed(self) -> ModeList:
+        """The full-sky list depends on the past as well; this is the list of a first epoch."""
+        settings = self._settings
+        if not self.full_sky:
+            return list_fault_modes(self.priors, settings, all_pairs=self._disc_on_at_least(*_FOR_ALL_PAIRS))
+        ledger = Ledger(History(), range(len(self.priors)), self.priors, 0.0, settings.budget)
+        modes = mode_table(ledger.choose(self.candidates, settings.max_fault_modes))
+        return ModeList(modes, ledger.p_not_monitored, len(self.candidates) > settings.max_fault_modes)
+
+    @property
+    def p_unlisted(self) -> float:
+        return self.listed.p_unlisted
+
+    def modes(self, excluded: int = 0) -> Modes:
+        return modes_without(self.listed.modes, excluded)
+
+    @cached_property
+    def _options(self) -> list[tuple[int, float]]:
+        budget, exclusion = self._settings.budget, self._settings.exclusion
+        options = [(0, 1.0)]
+        if exclusion is not Exclusion.NONE:
+            options += [(1 << index, satellite_exposure(prior, budget)) for index, prior in enumerate(self.priors)]
+        if exclusion is Exclusion.ALL:
+            masks = constellation_masks(self.priors)
+            for name, prior in constellation_priors(self.priors).items():
+                if prior.p_const > RARE_CONSTELLATION:
+                    options.append((masks[name], constellation_exposure(prior, budget)))
+            everything = (1 << len(self.priors)) - 1
+            for group in self.groups:
+                if group & everything not in (everything, *(mask for mask, _ in options)):
+                    options.append((group & everything, 0.0))
+        return options
+
+    def _disc_on_at_least(self, satellites: int, constellations: int) -> bool:
+        if self._settings.hpl is not HplMethod.DISC or len(self.priors) < satellites:
+            return False
+        return sum(mask.bit_count() >= 4 for mask in constellation_masks(self.priors).values()) >= constellations
 
 
-def _options(priors: Priors, exclusion: Exclusion) -> list[int]:
-    options = [0]
-    if exclusion is not Exclusion.NONE:
-        options += [1 << index for index in range(len(priors))]
-    if exclusion is Exclusion.ALL:
-        masks, whole = constellation_masks(priors), constellation_priors(priors)
-        options += [mask for name, mask in masks.items() if whole[name].p_const > EXCLUDABLE_CONSTELLATION]
-    return options
+def mode_table(candidates: Sequence[Candidate]) -> Modes:
+    return np.array([(mode.removed, mode.prior, mode.prior_exposure) for mode in candidates], dtype=MODE)
+
+
+def modes_without(modes: Modes, excluded: int) -> Modes:
+    """The all-in-view modes as they look once the satellites in the mask `excluded` are gone."""
+    if not excluded:
+        return modes
+    table = modes.copy()
+    table["removed"] |= np.uint64(excluded)
+    return merge_equal_modes(table[table["removed"] != np.uint64(excluded)])

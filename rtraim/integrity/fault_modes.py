@@ -1,33 +1,19 @@
-"""Which faults are monitored. The list depends on the priors alone, never on the directions."""
+"""The ADD's list of fault modes. The list depends on the priors alone, never on the directions."""
 
 import math
 from dataclasses import dataclass
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rtraim.integrity.records import MODE, Floats, Modes
+from rtraim.integrity.records import MODE, Floats, Modes, Prior, Priors
 from rtraim.integrity.settings import Budget, ModeOrder, Settings
 
 ALWAYS_MONITORED = 1e-7  # a mode more likely than this over the exposure time is always in the list
 MAX_CANDIDATES = 50_000  # combinations past this are not listed, so they count as not monitored
 
 Indices = NDArray[np.intp]
-
-
-class Prior(NamedTuple):
-    """How likely a satellite and its constellation are to be faulty, and for how long."""
-
-    constellation: str
-    p_sat: float
-    mfd_sat_h: float
-    p_const: float
-    mfd_const_h: float
-
-
-Priors = tuple[Prior, ...]  # one per satellite, grouped by constellation
 
 
 @dataclass(frozen=True)
@@ -53,7 +39,8 @@ def constellation_priors(priors: Priors) -> dict[str, Prior]:
     return worst
 
 
-def list_fault_modes(priors: Priors, settings: Settings) -> ModeList:
+def list_fault_modes(priors: Priors, settings: Settings, all_pairs: bool = False) -> ModeList:
+    """`all_pairs` adds every other fault of one or two satellites."""
     budget = settings.budget
     candidates, event_counts = _candidates(priors, budget)
     # Candidate 0 is fault-free; then come the single satellites, then the single constellations.
@@ -62,6 +49,7 @@ def list_fault_modes(priors: Priors, settings: Settings) -> ModeList:
     if settings.mode_order is ModeOrder.SIZE:
         remaining = _consolidate(candidates, remaining, constellations, budget.f_c)
         remaining = remaining[np.argsort(np.bitwise_count(candidates["removed"][remaining]), kind="stable")]
+        folded = remaining
         likely = remaining[candidates["prior_exposure"][remaining] > ALWAYS_MONITORED]
         others = remaining[candidates["prior_exposure"][remaining] <= ALWAYS_MONITORED]
         others = others[~_barred(candidates, remaining, others, len(priors), budget.p_exc_thres)]
@@ -72,8 +60,13 @@ def list_fault_modes(priors: Priors, settings: Settings) -> ModeList:
         taken = remaining[_needed(candidates["prior_exposure"][remaining], budget.p_thres)]
         consolidated = _consolidate(candidates, taken, np.intersect1d(constellations, taken), budget.f_c)
         remaining = np.concatenate([consolidated, remaining[~np.isin(remaining, taken)]])
-        taken = consolidated
+        taken, folded = consolidated, remaining
 
+    if all_pairs:
+        removed = candidates["removed"][folded]
+        taken = np.concatenate(
+            [taken, folded[(np.bitwise_count(removed) <= 2) & ~np.isin(removed, candidates["removed"][taken])]]
+        )
     modes = merge_equal_modes(candidates[taken[taken != 0]])
     shed = len(modes) > settings.max_fault_modes
     if shed:

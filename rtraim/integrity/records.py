@@ -1,6 +1,10 @@
-"""What goes into an integrity kernel, and what comes out."""
+"""What goes into an integrity kernel, and what comes out.
+
+A set of satellites is a mask, in which bit i stands for satellite i of the sky.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,15 +15,57 @@ from rtraim.integrity.settings import Limits
 
 Floats = NDArray[np.float64]
 
-# A sky is an array with one row per satellite and these columns. LOS_ENU points at the satellite,
-# and CLOCK numbers the receiver clock that the range depends on, from 0.
+# The columns of a sky's rows. LOS_ENU points at the satellite, and is zero in a row with no position in it.
+# SATELLITE is the satellite's index in the sky, or PRIOR_ROW. STATES are the row's derivatives by the
+# other unknowns, such as clocks.
 LOS_ENU = slice(0, 3)
-VAR_INT_M2, VAR_ACC_M2, B_NOM_M, B_CONT_M, RESIDUAL_M, CLOCK = range(3, 9)
-SKY_COLUMNS = 9
+VAR_INT_M2, VAR_ACC_M2, B_NOM_M, B_CONT_M, RESIDUAL_M, SATELLITE = range(3, 9)
+FIXED_COLUMNS = 9
+STATES = slice(FIXED_COLUMNS, None)
+PRIOR_ROW = -1  # knowledge of the states, which no fault removes
+CLOCK, SKY_COLUMNS = SATELLITE, FIXED_COLUMNS  # of the rows that `with_clock_states` takes
 
-# A table of fault modes, laid out as rtraim_mode. Bit i of `removed` stands for row i of the sky.
+# A table of fault modes, laid out as rtraim_mode.
 MODE = np.dtype([("removed", np.uint64), ("prior", np.float64), ("prior_exposure", np.float64)])
 Modes = NDArray[np.void]
+
+# The columns of a table of discs, laid out as rtraim_disc. A radius of −∞ means no disc.
+CENTRE_ENU_M = slice(0, 3)
+RADIUS_H_M, RADIUS_V_M = 3, 4
+DISC_COLUMNS = 5
+
+STEPS_PER_M = 1000  # levels are whole millimetres, so that two solvers give the same answer
+
+Memory = object  # what a kernel carries from one decision to the next; None at first, and never changed
+
+
+class Prior(NamedTuple):
+    """How likely a satellite and its constellation are to be faulty, and for how long."""
+
+    constellation: str
+    p_sat: float
+    mfd_sat_h: float
+    p_const: float
+    mfd_const_h: float
+    sigma_ura_m: float = 4.0  # tells the full-sky list which subsets are weak; no level uses it
+
+
+Priors = tuple[Prior, ...]  # one per satellite, grouped by constellation
+
+
+class Sky(NamedTuple):
+    """One epoch. The rows are independent; a satellite has one or two, adjacent, and prior rows come last."""
+
+    rows: Floats
+    satellites: Sequence[int]  # for each, a number below 256 that means the same satellite in every epoch
+    priors: Priors
+    groups: tuple[int, ...] = ()  # further exclusion options; one that is empty, whole or there already is ignored
+
+
+class Step(NamedTuple):
+    east_m: float
+    north_m: float
+    up_m: float
 
 
 class Fit(NamedTuple):
@@ -32,7 +78,10 @@ class Fit(NamedTuple):
     var_north_m2: float
     var_up_m2: float
     cov_east_north_m2: float
-    chi_square: float  # of the least-squares residuals
+    chi_square: float  # this and the rest are of least squares
+    freedom: int  # rows less unknowns
+    states: Floats  # one that only excluded satellites depend on has its all-in-view value
+    residuals_m: Floats  # of every row, the excluded ones too
 
 
 class Evaluation(NamedTuple):
@@ -42,10 +91,13 @@ class Evaluation(NamedTuple):
     hpl_m: float
     vpl_m: float
     emt_m: float
-    test_ratio: float
+    test_ratio: float  # the largest separation over its threshold
     p_not_monitored: float
     fault_modes: int
     solver_capped: bool
+    limited_by: int  # the satellites of the fault that sets the HPL
+    shares: tuple[float, float]  # of the horizontal and the vertical budget
+    discs: Floats | None  # of the disc method, about `fit`; the fault-free one first, then each observable mode's
 
     @property
     def consistent(self) -> bool:
@@ -54,6 +106,41 @@ class Evaluation(NamedTuple):
     @property
     def sigma_acc_m(self) -> float:
         return math.sqrt(self.fit.var_up_m2)
+
+
+class Decision(NamedTuple):
+    """The option to report. If none is consistent, the figures are those of all in view, and bound nothing."""
+
+    excluded: int
+    consistent: bool
+    test_ratio: float  # of the separation tests and the χ² test
+    fit: Fit
+    likeliest: Step  # the best guess at the position, even if no option is consistent
+    hpl_m: float
+    vpl_m: float
+    emt_m: float
+    p_not_monitored: float
+    p_unlisted: float  # the same before the unobservable modes are added; at PHMI or more, no geometry gives a level
+    fault_modes: int
+    limited_by: int
+    modes_shed: bool
+    solver_capped: bool
+    trials_capped: bool
+    memory: Memory
+    discs: Floats | None
+
+    @property
+    def sigma_acc_m(self) -> float:
+        return math.sqrt(self.fit.var_up_m2)
+
+    def levels_at(self, east_m: float, north_m: float, up_m: float) -> tuple[float, float]:
+        """The HPL and VPL of another position, at this offset from `fit`."""
+        if not math.isfinite(east_m + north_m + up_m):
+            return math.inf, math.inf
+        if self.discs is None:
+            return whole_steps(self.hpl_m + math.hypot(east_m, north_m)), whole_steps(self.vpl_m + abs(up_m))
+        horizontal_m, vertical_m = disc_reaches_m(self.discs, (east_m, north_m, up_m))
+        return whole_steps(horizontal_m.max()), whole_steps(vertical_m.max())
 
 
 @dataclass(frozen=True)
@@ -66,16 +153,43 @@ class Levels:
     sigma_acc_m: float
 
 
+def whole_steps(level_m: float) -> float:
+    """Rounded up, but for the last bits of a sum of whole steps."""
+    return math.ceil(level_m * STEPS_PER_M - 1e-6) / STEPS_PER_M if math.isfinite(level_m) else math.inf
+
+
+def disc_reaches_m(discs: Floats, position_enu_m: Sequence[float] | Floats) -> tuple[Floats, Floats]:
+    """From a position to the far edge of each disc, horizontally and vertically; eq. (21)."""
+    east_m, north_m, up_m = (discs[:, CENTRE_ENU_M] - position_enu_m).T
+    return np.hypot(east_m, north_m) + discs[:, RADIUS_H_M], np.abs(up_m) + discs[:, RADIUS_V_M]
+
+
+def fault_names(decision: Decision, names: Sequence[str], priors: Priors) -> tuple[str, ...]:
+    """The fault that sets the HPL: its whole constellations, then its other satellites."""
+    faulty = [index for index in range(len(names)) if decision.limited_by >> index & 1]
+    gone = decision.limited_by | decision.excluded
+    left = {prior.constellation for index, prior in enumerate(priors) if not gone >> index & 1}
+    of = [priors[index].constellation for index in faulty]
+    whole = [name for name in dict.fromkeys(of) if name not in left and of.count(name) > 1]
+    return (*whole, *(names[index] for index, name in zip(faulty, of, strict=True) if name not in whole))
+
+
 def within_limits(levels: Floats, limits: Limits) -> NDArray[np.bool_]:
     """For rows of (HPL, VPL, EMT, σ_acc): are they all finite and inside their limits?"""
     bounds = (limits.hal_m, limits.val_m, limits.emt_m, limits.sigma_acc_m)
     return np.asarray((np.isfinite(levels) & (levels <= bounds)).all(axis=-1))
 
 
-def weighted_design(sky: Floats) -> Floats:
-    """√W·G of docs/algorithm.md, eq. (3): the position columns, then one for each receiver clock."""
-    clocks = sky[:, CLOCK, None] == np.unique(sky[:, CLOCK])
-    return np.hstack([-sky[:, LOS_ENU], clocks]) / np.sqrt(sky[:, VAR_INT_M2, None])
+def with_clock_states(rows: Floats) -> Floats:
+    """The rows of a sky, from one row [..., satellite, column] for each satellite with its clock's number in CLOCK."""
+    sky = np.concatenate([rows, rows[..., CLOCK, None] == np.unique(rows[..., CLOCK])], axis=-1)
+    sky[..., SATELLITE] = np.arange(rows.shape[-2])
+    return sky
+
+
+def weighted_design(rows: Floats) -> Floats:
+    """√W·G of docs/algorithm.md, eq. (3): the position columns, then the other states."""
+    return np.hstack([-rows[:, LOS_ENU], rows[:, STATES]]) / np.sqrt(rows[:, VAR_INT_M2, None])
 
 
 def line_of_sight_enu(azimuth_deg: Floats, elevation_deg: Floats) -> Floats:

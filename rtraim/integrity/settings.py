@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from rtraim.errors import ConfigError, require_range
 
 MAX_SATELLITES = 64  # a set of satellites is one 64-bit mask
+MAX_STATES = 24  # unknowns besides the position; RTRAIM_MAX_STATES
+MAX_CONSTELLATIONS = 16  # RTRAIM_MAX_CONSTELLATIONS
+MAX_GROUPS = 8  # RTRAIM_MAX_GROUPS
 MAX_FAULT_MODES = 4096  # RTRAIM_MAX_MODES of the C kernel
 MAX_SOLVER_ITERATIONS = 64  # RTRAIM_MAX_SOLVER_ITERATIONS; enough for any level under 10^9 m
 
@@ -24,6 +27,7 @@ class HplMethod(StrEnum):
     DIRECT_SIMPLE = "direct-simple"
     DIRECT_MIN = "direct-min"
     POLYGON = "polygon"
+    DISC = "disc"
 
 
 class Estimator(StrEnum):
@@ -38,6 +42,13 @@ class Exclusion(StrEnum):
     ALL = "all"
     SATELLITES = "satellites"
     NONE = "none"
+
+
+class Continuity(StrEnum):
+    """When a prediction calls a sky available with `disc`. In the order of the C kernel's rtraim_continuity."""
+
+    EACH = "each"
+    WEIGHTED = "weighted"
 
 
 class ModeOrder(StrEnum):
@@ -110,6 +121,10 @@ class Settings:
     mode_order: ModeOrder = ModeOrder.SIZE
     max_fault_modes: int = MAX_FAULT_MODES
     max_solver_iterations: int = MAX_SOLVER_ITERATIONS
+    hold_s: float = 60.0
+    max_exclusion_trials: int = 40
+    full_sky: bool = False  # the full-sky list of modes, in place of the ADD's in `mode_order`
+    continuity: Continuity = Continuity.EACH
 
     @cached_property
     def packed(self) -> NDArray[np.float64]:

@@ -56,8 +56,7 @@ class Pipeline:
         self._smoothers, self._ranger = SmootherBank(local), Ranger(self.navigation)
         self._trust = TrustTable(support_data(config), vertical=math.isfinite(limits.val_m))
         self.sky_builder = SkyBuilder(local, self._trust, config.mask_deg, config.max_satellites)
-        caps = config.max_position_iterations, config.max_exclusion_trials
-        self._solver = Solver(self.engine, self.sky_builder, *caps, config.hold_s)
+        self._solver = Solver(self.engine, self.sky_builder, config.max_position_iterations)
         self._constants: dict[str, Any] = {
             "hal_m": finite(limits.hal_m),
             "val_m": finite(limits.val_m),

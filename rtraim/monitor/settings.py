@@ -127,6 +127,8 @@ def engine_settings(config: Config) -> Settings:
         mode_order=ModeOrder(config.mode_order),
         max_fault_modes=config.max_fault_modes,
         max_solver_iterations=config.max_solver_iterations,
+        hold_s=config.hold_s,
+        max_exclusion_trials=config.max_exclusion_trials,
     )
 
 

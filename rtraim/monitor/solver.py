@@ -12,10 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtraim.gnss.frames import Geodetic, LocalFrame, Vector, to_geodetic
+from rtraim.integrity import records
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.exclusion import Decision, Hold, decide
-from rtraim.integrity.fault_model import FaultModel
-from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, SKY_COLUMNS, VAR_ACC_M2, VAR_INT_M2, Fit
+from rtraim.integrity.records import (
+    CLOCK,
+    LOS_ENU,
+    RESIDUAL_M,
+    SKY_COLUMNS,
+    VAR_ACC_M2,
+    VAR_INT_M2,
+    Decision,
+    Memory,
+    Step,
+    with_clock_states,
+)
 from rtraim.integrity.settings import MAX_SATELLITES
 from rtraim.ranging.ranging import Ranging
 from rtraim.ranging.sky import Sky, SkyBuilder
@@ -31,7 +41,6 @@ _START_LIFETIME_S = 60.0
 @dataclass(frozen=True, slots=True)
 class Solution:
     sky: Sky
-    model: FaultModel
     decision: Decision
     position: Geodetic
     converged: bool
@@ -42,17 +51,15 @@ class Solution:
 class Solver:
     """Carries the last position and the exclusion hold from one epoch to the next."""
 
-    def __init__(self, engine: Engine, builder: SkyBuilder, max_passes: int, max_trials: int, hold_s: float) -> None:
+    def __init__(self, engine: Engine, builder: SkyBuilder, max_passes: int) -> None:
         self._engine, self._builder = engine, builder
-        self._max_passes, self._max_trials, self._hold_s = max_passes, max_trials, hold_s
+        self._max_passes = max_passes
         self._start: Vector | None = None
         self._time_s = -math.inf
-        self._hold = Hold()
+        self._memory: Memory = None
 
     def solve(self, rangings: Sequence[Ranging], time_s: float) -> Solution | Sky | None:
         """Without a solution: the sky that failed, or None if there was not even a point to start from."""
-        if time_s < self._time_s:
-            self._hold = Hold()
         start = self._start if 0 <= time_s - self._time_s <= _START_LIFETIME_S else None
         self._start, self._time_s = None, time_s
         start = start or self._cold_start(rangings[:MAX_SATELLITES])
@@ -63,8 +70,9 @@ class Solver:
             if len(sky.rows) < 4:
                 return sky
             names = [ranging.satellite for ranging in sky.rangings]
-            model = self._engine.fault_model(sky.priors)
-            decision = decide(self._engine, sky.rows, model, self._hold.mask(names, time_s), self._max_trials)
+            numbers = [128 * (name[0] != "G") + int(name[1:]) for name in names]
+            problem = records.Sky(with_clock_states(sky.rows), numbers, sky.priors)
+            decision = self._engine.decide(problem, self._memory, time_s)
             if decision is None:
                 return sky
             start = sky.frame.from_enu(*decision.likeliest[:3])
@@ -72,16 +80,16 @@ class Solver:
                 break
 
         assert decision is not None  # there is always a pass
-        position = to_geodetic(sky.frame.from_enu(*decision.evaluation.fit[:3]))
+        position = to_geodetic(sky.frame.from_enu(*decision.fit[:3]))
         converged = converged and _LOWEST_HEIGHT_M < sky.frame.origin.height_m < _HIGHEST_HEIGHT_M
         excluded = tuple(name for row, name in enumerate(names) if decision.excluded >> row & 1)
         if _LOWEST_HEIGHT_M < position.height_m < _HIGHEST_HEIGHT_M:
             self._start = start
         if converged:
-            self._hold = self._hold.after(decision, excluded, time_s, self._hold_s)
+            self._memory = decision.memory
         excluded = _with_those_left_alone(sky, excluded) if excluded else excluded
         used = tuple(name for name in names if name not in excluded)
-        return Solution(sky, model, decision, position, converged, used, excluded)
+        return Solution(sky, decision, position, converged, used, excluded)
 
     def _cold_start(self, rangings: Sequence[Ranging]) -> Vector | None:
         """Unweighted, from the Earth's centre, with no atmosphere: good to some tens of metres."""
@@ -97,7 +105,7 @@ class Solver:
             distances_m = np.linalg.norm(satellites_m - position_m, axis=1)
             rows[:, LOS_ENU] = (satellites_m - position_m) / distances_m[:, None]  # any frame will do
             rows[:, RESIDUAL_M] = ranges_m - distances_m
-            fit = self._engine.kernel.fit(rows, 0)
+            fit = self._engine.kernel.fit(with_clock_states(rows), 0)
             if fit is None:
                 return None
             position_m += fit[:3]
@@ -113,5 +121,5 @@ def _with_those_left_alone(sky: Sky, excluded: tuple[str, ...]) -> tuple[str, ..
     return tuple(r.satellite for r in sky.rangings if r.satellite in excluded or left[r.pair] == 1)
 
 
-def _is_small(step: Fit) -> bool:
+def _is_small(step: Step) -> bool:
     return math.hypot(step.east_m, step.north_m) < _LINEAR_HORIZONTAL_M and abs(step.up_m) < _LINEAR_VERTICAL_M

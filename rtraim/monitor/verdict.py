@@ -12,33 +12,36 @@ from rtraim.monitor.solver import Solution
 def judge(solution: Solution, settings: Settings) -> dict[str, Any]:
     """The fields of the report that follow from the solution."""
     decision, position, limits = solution.decision, solution.position, settings.limits
-    found = decision.evaluation
     notes = {
         Note.SATELLITES_SHED: Unused.SATELLITE_CAP in solution.sky.unused.values(),
-        Note.FAULT_MODES_SHED: solution.model.modes_shed,
-        Note.SOLVER_CAPPED: found.solver_capped,
+        Note.FAULT_MODES_SHED: decision.modes_shed,
+        Note.SOLVER_CAPPED: decision.solver_capped,
         Note.EXCLUSION_TRIALS_CAPPED: decision.trials_capped,
     }
     values: dict[str, Any] = {
         "lat_deg": round(position.lat_deg, 9),
         "lon_deg": round(position.lon_deg, 9),
         "height_m": round(position.height_m, 4),
-        "sigma_acc_m": rounded_up(found.sigma_acc_m),
+        "sigma_acc_m": rounded_up(decision.sigma_acc_m),
         "used": solution.used,
         "excluded": solution.excluded,
-        "fault_modes": found.fault_modes,
-        "p_not_monitored": float(f"{found.p_not_monitored:.4g}"),
+        "fault_modes": decision.fault_modes,
+        "p_not_monitored": float(f"{decision.p_not_monitored:.4g}"),
         "test_ratio": rounded_up(decision.test_ratio),
         "notes": tuple(note for note, applies in notes.items() if applies),
         "solution": solution,
     }
     if not decision.consistent:
         return values | {"status": Status.ALERT, "reasons": (Reason.FAULT_NOT_EXCLUDED,)}
-    if not math.isfinite(found.hpl_m + found.vpl_m):
-        list_too_short = solution.model.p_unlisted >= settings.budget.phmi
+    if not math.isfinite(decision.hpl_m + decision.vpl_m):
+        list_too_short = decision.p_unlisted >= settings.budget.phmi
         return values | {"reasons": (Reason.RISK_NOT_MONITORED if list_too_short else Reason.TOO_FEW_SATELLITES,)}
 
-    values |= {"hpl_m": rounded_up(found.hpl_m), "vpl_m": rounded_up(found.vpl_m), "emt_m": rounded_up(found.emt_m)}
+    values |= {
+        "hpl_m": rounded_up(decision.hpl_m),
+        "vpl_m": rounded_up(decision.vpl_m),
+        "emt_m": rounded_up(decision.emt_m),
+    }
     exceeded = {
         Reason.HPL_EXCEEDS_HAL: values["hpl_m"] > limits.hal_m,
         Reason.VPL_EXCEEDS_VAL: values["vpl_m"] > limits.val_m,

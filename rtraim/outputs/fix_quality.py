@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from rtraim.integrity.kernel import Kernel
-from rtraim.integrity.records import CLOCK, LOS_ENU, RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Floats
+from rtraim.integrity.records import VAR_ACC_M2, VAR_INT_M2, Floats, with_clock_states
 from rtraim.monitor.solver import Solution
 
 
@@ -28,18 +26,12 @@ class FixQuality:
 
 def residuals_m(solution: Solution) -> Floats:
     """What is left of each range, the excluded ones too, after the position and the clocks."""
-    rows, excluded = solution.sky.rows, solution.decision.excluded
-    misfit_m = rows[:, RESIDUAL_M] + rows[:, LOS_ENU] @ solution.decision.evaluation.fit[:3]
-    weights, clocks = 1 / rows[:, VAR_INT_M2], rows[:, CLOCK].astype(np.intp)
-    if excluded:  # nearly weightless, so that an excluded constellation still gets a clock
-        weights[[row for row in range(len(rows)) if excluded >> row & 1]] *= 1e-12
-    clock_m = np.bincount(clocks, weights * misfit_m)[clocks] / np.bincount(clocks, weights)[clocks]
-    return np.asarray(misfit_m - clock_m)
+    return solution.decision.fit.residuals_m
 
 
 def fix_quality(solution: Solution, kernel: Kernel) -> FixQuality:
-    rows, excluded, fit = solution.sky.rows, solution.decision.excluded, solution.decision.evaluation.fit
-    unweighted = rows.copy()
+    rows, excluded, fit = solution.sky.rows, solution.decision.excluded, solution.decision.fit
+    unweighted = with_clock_states(rows)
     unweighted[:, VAR_INT_M2] = unweighted[:, VAR_ACC_M2] = 1.0
     dilution = kernel.fit(unweighted, excluded)
     left_m = residuals_m(solution).tolist()

@@ -8,9 +8,8 @@ import numpy as np
 
 from rtraim.errors import ConfigError, require_range
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.fault_modes import Priors
 from rtraim.integrity.kernel import Kernel
-from rtraim.integrity.records import SKY_COLUMNS, Floats, Levels, line_of_sight_enu
+from rtraim.integrity.records import SKY_COLUMNS, Floats, Levels, Priors, line_of_sight_enu, with_clock_states
 from rtraim.integrity.settings import MAX_SATELLITES, Budget, Exclusion, Settings
 from rtraim.integrity.support_data import Support
 
@@ -57,7 +56,7 @@ def read_case(document: Mapping[str, Any]) -> Case:
             rows.append([*direction, *errors, 0.0, clock])
             priors.append(support.prior(name))
     whole = _member({"exclude_constellations": False, **constants}, "exclude_constellations", bool)
-    sky = np.array(rows, dtype=np.float64).reshape(-1, SKY_COLUMNS)
+    sky = with_clock_states(np.array(rows, dtype=np.float64).reshape(-1, SKY_COLUMNS))
     return Case(budget, Exclusion.ALL if whole else Exclusion.SATELLITES, sky, tuple(priors))
 
 

@@ -9,7 +9,17 @@ import numpy as np
 from rtraim.errors import ConfigError
 from rtraim.gnss.frames import Geodetic, enu_axes, to_ecef
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import B_CONT_M, B_NOM_M, CLOCK, LOS_ENU, SKY_COLUMNS, VAR_ACC_M2, VAR_INT_M2, Floats
+from rtraim.integrity.records import (
+    B_CONT_M,
+    B_NOM_M,
+    CLOCK,
+    LOS_ENU,
+    SKY_COLUMNS,
+    VAR_ACC_M2,
+    VAR_INT_M2,
+    Floats,
+    with_clock_states,
+)
 from rtraim.integrity.settings import MAX_SATELLITES, Exclusion
 from rtraim.integrity.support_data import CONSTELLATIONS
 from rtraim.monitor.settings import Config, engine_settings, error_model, support_data
@@ -60,7 +70,7 @@ class SkyModel:
         local_m2 = np.interp(los_enu[..., 2], *self._local_m2)
         rows[..., VAR_INT_M2] += local_m2
         rows[..., VAR_ACC_M2] += local_m2
-        return rows
+        return with_clock_states(rows)
 
     def levels(self, los_enu: Floats, floors: Floats | None = None) -> Floats:
         """(HPL, VPL, EMT, σ_acc) for each sky of `los_enu` [sky, satellite, axis]. See Engine.worst_levels."""

@@ -11,8 +11,7 @@ from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S, Pair
 from rtraim.gnss.frames import LocalFrame
 from rtraim.gnss.observations import Unused
 from rtraim.gnss.orbits import EARTH_RATE_RAD_S
-from rtraim.integrity.fault_modes import Priors
-from rtraim.integrity.records import CLOCK, SKY_COLUMNS, Floats
+from rtraim.integrity.records import CLOCK, SKY_COLUMNS, Floats, Priors, with_clock_states
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.ranging.ranging import Ranging
 from rtraim.ranging.selection import least_helpful
@@ -70,7 +69,7 @@ class SkyBuilder:
         rows = np.array(values, dtype=np.float64).reshape(-1, SKY_COLUMNS)
         sky = _without_loners(Sky(frame, rows, kept, tuple(priors), unused))
         if len(sky.rows) > self.max_satellites:
-            shed = least_helpful(sky.rows, len(sky.rows) - self.max_satellites)
+            shed = least_helpful(with_clock_states(sky.rows), len(sky.rows) - self.max_satellites)
             sky = _without_loners(_without(sky, shed, Unused.SATELLITE_CAP))
         return sky
 

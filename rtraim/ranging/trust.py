@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from rtraim.integrity.fault_modes import Prior
+from rtraim.integrity.records import Prior
 from rtraim.integrity.support_data import SupportData
 from rtraim.navigation.ism import SupportMessage
 

@@ -6,6 +6,7 @@ from scipy import stats
 
 from rtraim import Config
 from rtraim.integrity.engine import Engine
+from rtraim.integrity.records import with_clock_states
 from rtraim.integrity.settings import Settings
 from rtraim.monitor.settings import engine_settings
 from rtraim.planning.cases import read_case
@@ -16,7 +17,7 @@ from tools.audit.__main__ import RNP, audit_options
 from tools.audit.exact import HORIZONTAL, VERTICAL, OptionAudit
 from tools.audit.gaussian import ErrorAndTest, beyond
 from tools.audit.monte_carlo import run_monte_carlo
-from tools.skies import Sky, nominal_sky
+from tools.skies import nominal_sky, sky_of
 
 
 @pytest.mark.parametrize("mean_m", [0, 3, 6.5])
@@ -40,7 +41,7 @@ def test_the_correlated_integral_matches_sampling():
 )
 def test_it_finds_the_exact_limit_and_fails_just_below_it(document):
     case, exact_m = read_case(document), document["derived"]["fd_exact"]["hpl_m"]
-    audit = OptionAudit(Engine(Settings(case.budget)), Sky(case.sky, case.priors))
+    audit = OptionAudit(Engine(Settings(case.budget)), sky_of(case.sky, case.priors))
     assert audit.risk_over_budget(HORIZONTAL, exact_m + 0.05) < 1 < audit.risk_over_budget(HORIZONTAL, exact_m - 0.05)
     assert (
         audit.risk_over_budget(VERTICAL, audit.claim.vpl_m)
@@ -64,7 +65,8 @@ def test_a_monitor_that_sheds_work_says_so_and_stays_within_budget(cap, note):
     assert report.status == "safe" and note in report.notes
     assert len(report.used) <= cap.get("max_satellites", 99) and report.fault_modes <= cap.get("max_fault_modes", 99)
     audit = OptionAudit(
-        Engine(engine_settings(Config(**cap))), Sky(report.solution.sky.rows, report.solution.sky.priors)
+        Engine(engine_settings(Config(**cap))),
+        sky_of(with_clock_states(report.solution.sky.rows), report.solution.sky.priors),
     )
     assert audit.risk_over_budget(HORIZONTAL, report.hpl_m) < 1 and audit.risk_over_budget(VERTICAL, report.vpl_m) < 1
 

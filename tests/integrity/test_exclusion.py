@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -6,8 +7,7 @@ import pytest
 
 from rtraim import Config
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.exclusion import decide
-from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_ACC_M2
+from rtraim.integrity.records import RESIDUAL_M, VAR_ACC_M2
 from rtraim.monitor.settings import engine_settings
 from rtraim.simulation.faults import parse_fault
 from tests.support.logs import monitor, simulate
@@ -20,15 +20,15 @@ class Bench:
     def __init__(self, kernel, seed=3, **config):
         self.random = np.random.default_rng(seed)
         self.engine = Engine(engine_settings(Config(environment="airborne", **config)), kernel)
-        self.rows, priors = nominal_sky(self.random, CONFIG)
-        self.model = self.engine.fault_model(priors)
-        self.galileo = np.flatnonzero(self.rows[:, CLOCK] != self.rows[0, CLOCK]).tolist()
+        self.sky = nominal_sky(self.random, CONFIG)
+        self.rows, self.model = self.sky.rows, self.engine.fault_model(self.sky.priors)
+        self.galileo = [row for row, prior in enumerate(self.sky.priors) if prior.constellation == "E"]
 
-    def decide(self, faults_m, held=0, trials=40):
+    def decide(self, faults_m, after=None, time_s=0):
         self.rows[:, RESIDUAL_M] = 0.5 * np.sqrt(self.rows[:, VAR_ACC_M2]) * self.random.standard_normal(len(self.rows))
         for row, fault_m in faults_m.items():
             self.rows[row, RESIDUAL_M] += fault_m
-        return decide(self.engine, self.rows, self.model, held, trials)
+        return self.engine.decide(self.sky, after and after.memory, time_s)
 
 
 def test_each_satellite_is_found(kernel):
@@ -37,13 +37,13 @@ def test_each_satellite_is_found(kernel):
     assert (clean.excluded, clean.consistent) == (0, True)
     for row in range(len(bench.rows)):
         decision = bench.decide({row: 200})
-        assert (decision.excluded, decision.consistent, decision.exclusion_needed) == (1 << row, True, True)
+        assert (decision.excluded, decision.consistent) == (1 << row, True)
 
 
 def test_every_option_gets_an_equal_share(kernel):
     bench = Bench(kernel)
     assert bench.model.share == 1 / (len(bench.rows) + 2)  # nothing, each satellite, and Galileo but not GPS
-    assert bench.decide({}).evaluation.hpl_m > Bench(kernel, exclusion="none").decide({}).evaluation.hpl_m
+    assert bench.decide({}).hpl_m > Bench(kernel, exclusion="none").decide({}).hpl_m
 
 
 @pytest.mark.parametrize(("exclusion", "mended"), [("all", True), ("satellites", False), ("none", False)])
@@ -57,27 +57,31 @@ def test_a_constellation_fault(exclusion, mended, kernel):
 def test_a_bias_common_to_a_constellation_is_harmless(kernel):
     bench = Bench(kernel)
     decision = bench.decide(dict.fromkeys(bench.galileo, 1e4))
-    assert decision.excluded == 0 and math.hypot(*decision.evaluation.fit[:3]) < 10
+    assert decision.excluded == 0 and math.hypot(*decision.fit[:3]) < 10
 
 
 def test_a_hold_restricts_the_choice_and_keeps_the_share(kernel):
     bench = Bench(kernel)
-    fresh, held = bench.decide({2: 200}), bench.decide({}, held=1 << 2)
-    assert (held.excluded, held.exclusion_needed) == (1 << 2, False)
-    assert held.evaluation.hpl_m == fresh.evaluation.hpl_m
-    assert not bench.decide({4: 200}, held=1 << 2).consistent
+    fresh = bench.decide({2: 200})
+    held = bench.decide({}, fresh, 59)
+    assert (held.excluded, held.hpl_m) == (1 << 2, fresh.hpl_m)
+    assert not bench.decide({4: 200}, fresh, 1).consistent
+    assert bench.decide({}, held, 61).excluded == 0
+    assert bench.decide({}, bench.decide({2: 200}, fresh, 59), 61).excluded == 1 << 2
+    assert bench.decide({}, held, 58).excluded == 0  # time ran backward, so this is another stream
 
 
 def test_a_held_constellation_is_let_go_when_one_satellite_explains_the_fault(kernel):
     bench = Bench(kernel)
-    galileo = sum(1 << row for row in bench.galileo)
-    decision = bench.decide({bench.galileo[0]: 300}, held=galileo)
-    assert (decision.excluded, decision.exclusion_needed) == (galileo, False)
+    galileo, one = sum(1 << row for row in bench.galileo), bench.galileo[0]
+    held = bench.decide({one: 300}, bench.decide({row: 60 * row * (-1) ** row for row in bench.galileo}), 50)
+    assert (held.excluded, bench.decide({one: 300}, held, 70).excluded) == (galileo, 1 << one)
 
 
-def test_the_cap_on_trials_ends_in_an_alert(c_kernel):
-    bench = Bench(c_kernel)
-    decision = bench.decide({2: 200}, trials=0)
+def test_the_cap_on_trials_ends_in_an_alert(kernel):
+    bench = Bench(kernel)
+    bench.engine = Engine(replace(bench.engine.settings, max_exclusion_trials=0), kernel)
+    decision = bench.decide({2: 200})
     assert (decision.consistent, decision.trials_capped) == (False, True)
 
 
@@ -89,7 +93,7 @@ def test_two_faults_never_mislead(c_kernel):
             for size_m in (8, 15, 25, 40, 80, 300):
                 decision = bench.decide(dict(zip(pair, size_m * bench.random.uniform(-1.5, 1.5, 2), strict=True)))
                 if decision.consistent:
-                    passed, found = passed + 1, decision.evaluation
+                    passed, found = passed + 1, decision
                     assert math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
     assert passed > 1000
 
@@ -113,6 +117,6 @@ def test_two_faults_that_look_like_a_move_never_mislead(c_kernel):
             shape = np.linalg.eigh(to_residual[np.ix_(pair, pair)])[1][:, 0]
             for size_m in (20, 30, 45, 70, 100, 300):
                 decision = bench.decide(dict(zip(pair, size_m * shape, strict=True)))
-                found = decision.evaluation
+                found = decision
                 bounded = math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
                 assert bounded or not decision.consistent, (seed, pair, size_m, decision)

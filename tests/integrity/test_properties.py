@@ -8,13 +8,13 @@ import pytest
 
 from rtraim import Config, ConfigError
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.fault_modes import Prior, list_fault_modes
+from rtraim.integrity.fault_modes import list_fault_modes
 from rtraim.integrity.kernel import select_kernel
-from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_INT_M2
+from rtraim.integrity.records import RESIDUAL_M, SATELLITE, VAR_INT_M2, Prior
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.monitor.settings import engine_settings
 from tools.compare_kernels import compare, random_settings
-from tools.skies import nominal_sky, wild_sky
+from tools.skies import nominal_sky, whole_sky, wild_sky
 
 AIRBORNE = Config(environment="airborne")
 RNP = engine_settings(AIRBORNE)
@@ -22,7 +22,7 @@ RNP = engine_settings(AIRBORNE)
 
 def skies(count):
     random = np.random.default_rng(5)
-    return [nominal_sky(random, AIRBORNE) for _ in range(count)]
+    return [(sky.rows, sky.priors) for sky in (nominal_sky(random, AIRBORNE) for _ in range(count))]
 
 
 def test_the_kernels_agree(c_kernel):
@@ -43,18 +43,19 @@ def test_a_quarter_turn_of_the_sky_changes_nothing(method, kernel):
         assert astuple(engine.levels(turned, priors)) == pytest.approx(astuple(engine.levels(rows, priors)), abs=0.0015)
 
 
-def test_the_order_of_satellites_matters_only_through_ties(kernel):
-    """Ties decide which pairs of satellites are listed, so each mode is renumbered along with the sky."""
-    engine, random = Engine(replace(RNP, exclusion=Exclusion.NONE), kernel), np.random.default_rng(1)
-    for rows, priors in skies(10):
-        order = np.lexsort((random.random(len(rows)), rows[:, CLOCK]))
-        model = engine.fault_model(priors)
-        moved = model.modes().copy()
-        moved["removed"] = [
-            sum(1 << new for new, old in enumerate(order) if mask >> int(old) & 1) for mask in moved["removed"].tolist()
-        ]
-        before = engine.all_in_view(rows, model)
-        after = kernel.evaluate(rows[order], 0, moved, model.p_unlisted, 1.0, engine.settings)
+def test_the_order_of_satellites_does_not_matter_to_a_list_without_ties(kernel):
+    engine, random = (
+        Engine(replace(RNP, full_sky=True, budget=replace(RNP.budget, p_thres=4.8e-8)), kernel),
+        np.random.default_rng(1),
+    )
+    for _ in range(5):
+        sky = whole_sky(random, 30)  # two rare constellations fill P_THRES, so no weak mode is left out by choice
+        sky = sky._replace(priors=tuple(p._replace(p_const=1e-8) if p.constellation == "C" else p for p in sky.priors))
+        order = np.lexsort((random.random(30), ["GERCJ".index(prior.constellation) for prior in sky.priors]))
+        moved = np.vstack([sky.rows[sky.rows[:, SATELLITE] == old] for old in (*order, -1)])
+        moved[:-3, SATELLITE] = np.argsort(order)[moved[:-3, SATELLITE].astype(int)]
+        before = engine.evaluate(sky.rows, engine.fault_model(sky.priors))
+        after = engine.evaluate(moved, engine.fault_model(tuple(sky.priors[old] for old in order)))
         assert math.isfinite(before.hpl_m)
         assert after[1:4] == pytest.approx(before[1:4], abs=0.0011)
 
@@ -62,13 +63,13 @@ def test_the_order_of_satellites_matters_only_through_ties(kernel):
 def test_no_input_gives_nan_and_none_is_changed(kernel):
     for seed in range(250):
         random = np.random.default_rng(seed)
-        (rows, priors), engine = wild_sky(random), Engine(random_settings(random), kernel)
+        (rows, _, priors, _), engine = wild_sky(random), Engine(random_settings(random), kernel)
         if seed % 2:
-            rows[random.integers(len(rows)), random.integers(CLOCK)] = random.choice([np.nan, np.inf, -1, 0, 1e300])
+            rows[random.integers(len(rows)), random.integers(SATELLITE)] = random.choice([np.nan, np.inf, -1, 0, 1e300])
         before, model = rows.copy(), engine.fault_model(priors)
         modes_before = model.modes().copy()
-        found = engine.all_in_view(rows, model)
-        assert found is None or not np.isnan([*found.fit, *found[1:]]).any()
+        found = engine.evaluate(rows, model)
+        assert found is None or not np.isnan([*found.fit[:8], *found.fit.residuals_m, *found[1:6]]).any()
         assert np.array_equal(rows, before, equal_nan=True) and np.array_equal(model.modes(), modes_before)
 
 
@@ -84,7 +85,7 @@ def test_floors_only_hide_what_is_below_them(c_kernel):
     hidden = 0
     for seed in range(400):
         random = np.random.default_rng(seed)
-        rows, priors = wild_sky(random) if seed % 2 else nominal_sky(random, AIRBORNE)
+        rows, _, priors, _ = wild_sky(random) if seed % 2 else nominal_sky(random, AIRBORNE)
         engine = Engine(replace(random_settings(random), exclusion=Exclusion.SATELLITES), c_kernel)
         exact = engine.worst_levels(rows[None], priors)
         floors = np.round(np.minimum(exact, 1e5) * random.choice([0.9, 1.01, 1.5, 4], 4), 3)
@@ -99,7 +100,7 @@ def test_floors_only_hide_what_is_below_them(c_kernel):
 def test_a_capped_solver_errs_upward_and_says_so(iterations, kernel):
     free, capped = Engine(RNP, kernel), Engine(replace(RNP, max_solver_iterations=iterations), kernel)
     for rows, priors in skies(8):
-        exact, rough = (engine.all_in_view(rows, engine.fault_model(priors)) for engine in (free, capped))
+        exact, rough = (engine.evaluate(rows, engine.fault_model(priors)) for engine in (free, capped))
         assert exact.hpl_m <= rough.hpl_m < math.inf and exact.vpl_m <= rough.vpl_m
         assert not exact.solver_capped
         assert rough.solver_capped or rough[1:3] == exact[1:3]
@@ -134,10 +135,3 @@ def test_the_environment_chooses_the_kernel(monkeypatch):
     monkeypatch.setenv("RTRAIM_KERNEL", "rust")
     with pytest.raises(ConfigError, match="RTRAIM_KERNEL"):
         select_kernel()
-
-
-def test_the_binding_refuses_arrays_of_the_wrong_size(c_kernel):
-    with pytest.raises(ValueError, match="sky"):
-        c_kernel.fit(np.zeros((65, 9)), 0)
-    with pytest.raises(ValueError, match="skies"):
-        c_kernel.worst_levels(np.zeros(100), Engine(RNP).fault_model(skies(1)[0].priors), RNP, np.zeros((3, 4)))

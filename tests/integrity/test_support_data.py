@@ -32,6 +32,14 @@ def test_rate_duration_and_probability_complete_each_other(load):
     assert config.isd.of("E01").mfd_const_h == pytest.approx(3)
 
 
+def test_the_generations_of_beidou_differ_but_fail_together(load):
+    isd = load("[beidou]\np_const = 1e-4\nsigma_ura_m = 8\n[beidou2]\nb_nom_m = 1\n[satellite.C07]\nb_cont_m = 1").isd
+    old, own, new = isd.of("C06"), isd.of("C07"), isd.of("C19")
+    assert (old.p_sat, own.p_sat, new.p_sat) == (1e-4, 1e-4, 1e-5)
+    assert (old.b_nom_m, own.b_nom_m, new.b_nom_m) == (1, 1, 0)
+    assert {(one.p_const, one.sigma_ura_m) for one in (old, own, new)} == {(1e-4, 8)}
+
+
 def test_the_budget_can_be_changed(load):
     config = load("[budget]\nphmi = 1e-5\nphmi_hor = 9e-6\nphmi_vert = 1e-6\np_thres = 5e-6")
     assert engine_settings(config).budget.phmi_hor == 9e-6
@@ -50,9 +58,10 @@ def test_the_budget_can_be_changed(load):
         ("[gps]\np_sat = 1e-5\nr_sat_per_h = 1e-5\nmfd_sat_h = 4", "gps.p_sat must equal"),
         ("[satellite.G05]\np_const = 1e-4", "satellite.G05.p_const"),
         ("[satellite.X5]\np_sat = 1e-4", "satellite.x5"),
-        ("[beidou]\nsigma_ura_m = 7", "beidou.sigma_ure_m is missing"),
+        ("[beidou]\nsigma_ura_m = 4", "beidou.sigma_ure_m"),
         ("", "holds no support data"),
-        ("[qzss]", "qzss"),
+        ("[navic]", "navic"),
+        ("[beidou2]\np_const = 1e-4", "beidou2.p_const"),
         ("gps = 3", "gps must be a table"),
         ("[budget]\nphmi_hor = 1e-6", "phmi_vert + phmi_hor"),
         ("[budget]\np_thres = 2e-7", "p_thres"),

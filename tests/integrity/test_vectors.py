@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.fault_modes import Prior
 from rtraim.integrity.operations import HORIZONTAL_BUDGET
+from rtraim.integrity.records import Prior, with_clock_states
 from rtraim.integrity.settings import Budget, Estimator, HplMethod, Settings
 from rtraim.planning.cases import read_case
 from tests.support.vectors import CASES, agrees
@@ -43,7 +43,7 @@ def test_agrees(source, name, kernel):
     print(f"from {1000 * min(above_m):+.2f} to {1000 * max(above_m):+.2f} mm")
 
 
-@pytest.mark.parametrize("method", HplMethod)
+@pytest.mark.parametrize("method", [method for method in HplMethod if method != "disc"])
 def test_no_method_is_below_the_exact_limit(method, kernel):
     cases = [case for case in CASES if "fd_exact" in case["derived"]]
     assert len(cases) == 20
@@ -61,7 +61,7 @@ def test_mode_lists(kernel):
     for document in (case for case in CASES if "n_fault_modes" in case):
         case = read_case(document)
         engine = Engine(Settings(case.budget), kernel)
-        if found := engine.all_in_view(case.sky, engine.fault_model(case.priors)):
+        if found := engine.evaluate(case.sky, engine.fault_model(case.priors)):
             assert found.fault_modes == document["n_fault_modes"], document["id"]
             assert found.p_not_monitored == pytest.approx(document["p_not_monitored"], rel=1e-6), document["id"]
 
@@ -85,6 +85,6 @@ def test_the_example_of_the_add(kernel):
     )
     priors = tuple(Prior("GE"[row // 5], 1e-5, 1, 1e-4, 1) for row in range(10))
     budget = Budget(9.8e-8, 2e-9, 3.9e-6, 9e-8, 1, 1, 1e-5, 3, 3, 1.86, p_thres=8e-8, p_exc_thres=1, f_c=0, t_exp_h=0)
-    found = asdict(Engine(Settings(budget, hpl=HplMethod.BASELINE), kernel).levels(sky, priors))
+    found = asdict(Engine(Settings(budget, hpl=HplMethod.BASELINE), kernel).levels(with_clock_states(sky), priors))
     expected = {"vpl_m": 18.292448, "hpl_m": 13.406226, "emt_m": 7.299717, "sigma_acc_m": 1.369368}
     assert all(agrees(found[key], value) for key, value in expected.items()), found

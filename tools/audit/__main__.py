@@ -21,7 +21,7 @@ from tools.skies import NOMINAL, Sky, in_view, nominal_sky
 RNP = Config(environment="airborne")
 LPV = Config(environment="airborne", operation="lpv200", isd="paper-vertical", exclusion="none")
 CASES = {
-    **{f"RNP, {method}": replace(RNP, hpl=method) for method in HplMethod},
+    **{f"RNP, {method}": replace(RNP, hpl=method) for method in HplMethod if method is not HplMethod.DISC},
     "RNP, exposure bound": replace(RNP, exposure_bound=True),
     "RNP, optimised": replace(RNP, estimator="optimised"),
     "RNP, when-needed at HAL 15 m": replace(RNP, estimator="when-needed", hal_m=15),
@@ -70,9 +70,7 @@ def gained_geometries() -> float:
         lost = los_enu[models[0].levels(los_enu, np.tile((185, 1e6, 1e6, 1e6), (len(los_enu), 1)))[:, 0] > 185]
         for sky in (in_view(searched, won) for won in lost if models[1].levels(won[None])[0, 0] <= 185):
             model, engine = models[0].engine.fault_model(sky.priors), models[0].engine
-            everything = engine.all_in_view(sky.rows, model)
-            assert everything is not None
-            found = {mask: engine.after_exclusion(sky.rows, model, mask, everything) for mask in model.options}
+            found = {mask: engine.evaluate(sky.rows, model, mask) for mask in model.options}
             moved = [mask for mask, evaluation in found.items() if evaluation and evaluation.hpl_m > 185]
             ratios += audit_options(models[1].engine, sky, moved)
             gained += 1

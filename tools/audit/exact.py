@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import B_CONT_M, B_NOM_M, CLOCK, LOS_ENU, RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Evaluation
+from rtraim.integrity.records import B_CONT_M, B_NOM_M, LOS_ENU, RESIDUAL_M, STATES, VAR_ACC_M2, VAR_INT_M2, Evaluation
 from tools.audit.gaussian import ErrorAndTest, Floats, beyond
 from tools.skies import Sky
 
@@ -102,9 +102,7 @@ class OptionAudit:
     def _ask_engine(self, residuals_m: Floats) -> Evaluation:
         rows = self._rows.copy()
         rows[:, RESIDUAL_M] = residuals_m
-        found = self._engine.all_in_view(rows, self._model)
-        if found and self._excluded:
-            found = self._engine.after_exclusion(rows, self._model, self._excluded, found)
+        found = self._engine.evaluate(rows, self._model, self._excluded)
         if found is None:
             raise ValueError("this option has no solution")
         return found
@@ -122,7 +120,7 @@ def _directions(dimensions: int, count: int) -> Floats:
 def _solve(rows: Floats, removed: int) -> Floats | None:
     """The position rows of (GᵀWG)⁻¹GᵀW, or None if the subset is singular."""
     kept = ~np.array(_members(removed, len(rows)))
-    design = np.hstack([-rows[:, LOS_ENU], rows[:, CLOCK, None] == np.unique(rows[kept, CLOCK])])
+    design = np.hstack([-rows[:, LOS_ENU], rows[:, STATES][:, rows[kept, STATES].any(axis=0)]])
     root_weights = kept / np.sqrt(rows[:, VAR_INT_M2])
     weighted = design * root_weights[:, None]
     if np.linalg.matrix_rank(weighted, rtol=2e-5) < design.shape[1]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.exclusion import decide
 from rtraim.integrity.fault_modes import constellation_masks
 from rtraim.integrity.records import RESIDUAL_M, VAR_ACC_M2, VAR_INT_M2, Floats
 from rtraim.integrity.settings import Settings
@@ -30,15 +29,15 @@ class Outcome:
 
 def double_faults(engine: Engine, sky: Sky, random: np.random.Generator, trials: int) -> Counter[str]:
     """At the real budgets, which allow some of these to mislead. Every other pair is of the first constellation."""
-    model, rows, outcomes = engine.fault_model(sky.priors), sky.rows.copy(), Counter[str]()
+    rows, outcomes = sky.rows.copy(), Counter[str]()
     first = next(iter(constellation_masks(sky.priors).values())).bit_count()
     for trial in range(trials):
         rows[:, RESIDUAL_M] = np.sqrt(rows[:, VAR_ACC_M2]) * random.standard_normal(len(rows))
         pair = random.choice(first if trial % 2 else len(rows), 2, replace=False)
         rows[pair, RESIDUAL_M] += random.choice((25, 50, 100, 300)) * random.uniform(-1, 1, 2)
-        decision = decide(engine, rows, model, 0, len(model.options))
+        decision = engine.decide(sky._replace(rows=rows), None, 0.0)
         assert decision is not None
-        found = decision.evaluation
+        found = decision
         bounded = math.hypot(*found.fit[:2]) <= found.hpl_m and abs(found.fit.up_m) <= found.vpl_m
         outcomes["alert" if not decision.consistent else "within the levels" if bounded else "misleading"] += 1
     return outcomes
@@ -56,16 +55,16 @@ def run_monte_carlo(
         prior._replace(p_sat=_P_SAT, p_const=_P_WEAKER_CONSTELLATION * (prior.constellation == weaker))
         for prior in sky.priors
     )
-    model, rows, count = engine.fault_model(priors), sky.rows.copy(), len(priors)
+    sky, rows, count = sky._replace(priors=priors), sky.rows.copy(), len(priors)
 
     def rates(variance_column: int, fault_m: Floats, repeats: int) -> Floats:
         """Of detection, of misleading without and with an exclusion, and of exclusion."""
         events = np.zeros(4)
         for noise_m in np.sqrt(rows[:, variance_column]) * random.standard_normal((repeats, count)):
             rows[:, RESIDUAL_M] = noise_m + fault_m  # the true position is the origin
-            decision = decide(engine, rows, model, 0, len(model.options))
+            decision = engine.decide(sky._replace(rows=rows), None, 0.0)
             assert decision is not None
-            found, excluded = decision.evaluation, decision.excluded != 0
+            found, excluded = decision, decision.excluded != 0
             horizontal = math.hypot(*found.fit[:2]) > level_scale * found.hpl_m
             misleading = decision.consistent and (horizontal or abs(found.fit.up_m) > level_scale * found.vpl_m)
             events += (

@@ -79,7 +79,7 @@ def kernel() -> None:
     reference = Engine(full.settings, select_kernel("numpy"))
 
     def levels_of(engine: Engine, sky: Sky) -> Callable[[], object]:
-        return lambda: engine.all_in_view(sky.rows, engine.fault_model(sky.priors))
+        return lambda: engine.evaluate(sky.rows, engine.fault_model(sky.priors))
 
     calls = {
         "rtraim, baseline HPL": levels_of(baseline, sky),

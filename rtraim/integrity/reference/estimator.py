@@ -15,22 +15,29 @@ REFINEMENTS = 6
 _COMPASS = np.array([(-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0)])
 
 
-def full_shift(sky: Floats, least_squares: Floats, subsets: Floats, modes: Modes, budget: Budget) -> Floats:
-    """λ·δ as [axis, satellite], with the largest λ up to 1 that the accuracy limits allow."""
+def full_shift(rows: Floats, least_squares: Floats, subsets: Floats, modes: Modes, budget: Budget) -> Floats:
+    """λ·δ as [axis, row], with the largest λ up to 1 that the accuracy limits allow."""
     shift = np.zeros_like(least_squares)
     likely = subsets[modes["prior"] >= _MIN_PRIOR]
     if not len(likely):
         return shift
-    var_acc_m2 = sky[:, VAR_ACC_M2]
     for axis, sigma_max_m in enumerate(budget.sigma_acc_max_enu_m):
-        variance_m2 = likely[:, axis] ** 2 @ sky[:, VAR_INT_M2]
-        row = least_squares[axis]
-        delta = likely[np.argmax(variance_m2 * _TIE >= variance_m2.max()), axis] - row
-        alpha, beta = delta**2 @ var_acc_m2, (row * delta) @ var_acc_m2
-        chi = row**2 @ var_acc_m2 - (sigma_max_m - _ACCURACY_MARGIN_M) ** 2
-        if chi < 0 < alpha:
-            shift[axis] = delta * min(1.0, (np.sqrt(beta**2 - alpha * chi) - beta) / alpha)
+        variance_m2 = likely[:, axis] ** 2 @ rows[:, VAR_INT_M2]
+        weakest = likely[np.argmax(variance_m2 * _TIE >= variance_m2.max()), axis]
+        shift[axis] = (weakest - least_squares[axis]) * largest_fraction(
+            rows, least_squares[axis], weakest, sigma_max_m
+        )
     return shift
+
+
+def largest_fraction(rows: Floats, start: Floats, end: Floats, sigma_max_m: float) -> float:
+    """λ: how much of the way from one estimator of an axis to another keeps this accuracy."""
+    delta, var_acc_m2 = end - start, rows[:, VAR_ACC_M2]
+    alpha, beta = delta**2 @ var_acc_m2, (start * delta) @ var_acc_m2
+    chi = start**2 @ var_acc_m2 - (sigma_max_m - _ACCURACY_MARGIN_M) ** 2
+    if not chi < 0:
+        return 0.0
+    return float(min(1.0, (np.sqrt(beta**2 - alpha * chi) - beta) / alpha)) if alpha > 0 else 1.0
 
 
 def search_fractions(costs: Callable[[Floats], Floats]) -> Floats:

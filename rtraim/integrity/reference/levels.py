@@ -6,13 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr
 
-from rtraim.integrity.records import Floats
+from rtraim.integrity.records import STEPS_PER_M, Floats
 from rtraim.integrity.reference.terms import EAST, NORTH, POLYGON_AXES, UP, Terms
 from rtraim.integrity.settings import HplMethod, Settings
 
 Risk = Callable[[float], float]  # of a level in metres
 
-STEPS_PER_M = 1000  # levels are whole millimetres, so that two solvers give the same answer
 _SURE_SIGMAS = 12.0  # Q(12) = 2e-33: no budget is smaller
 
 
@@ -47,15 +46,27 @@ def racelis_risk(terms: Terms) -> Risk:
     return risk
 
 
-def direct_risk(terms: Terms, simple: bool) -> Risk:
-    """Eqs. (12) to (14): Blanch and Walter's Eqs. (3) and (5), with the sign under the root corrected."""
+def _rectangle_sigmas(terms: Terms) -> Callable[[float], Floats]:
+    """Z of eq. (12), for a level."""
     sigma_m, offset_m = terms.sigma_m[:, :UP], terms.offset_m[:, :UP]
     sigma_h_m = np.hypot(sigma_m[:, EAST], sigma_m[:, NORTH])
     along_m = (offset_m * sigma_m).sum(axis=1) / sigma_h_m
     across_m = (offset_m[:, EAST] * sigma_m[:, NORTH] - offset_m[:, NORTH] * sigma_m[:, EAST]) / sigma_h_m
+    return lambda level_m: (np.sqrt(np.maximum(0, level_m**2 - across_m**2)) - along_m) / sigma_h_m
+
+
+def limiting_term(terms: Terms, hpl_m: float) -> int:
+    """The term of eq. (13) with the most risk at this level. One that is at its cap does not move the level."""
+    risks = 4 * np.append(1.0, terms.prior) * q_bar(_rectangle_sigmas(terms)(hpl_m))
+    return int(np.argmax(np.where(risks < np.append(np.inf, terms.cap), risks, 0.0)))
+
+
+def direct_risk(terms: Terms, simple: bool) -> Risk:
+    """Eqs. (12) to (14): Blanch and Walter's Eqs. (3) and (5), with the sign under the root corrected."""
+    sigma_m, offset_m, sigmas = terms.sigma_m[:, :UP], terms.offset_m[:, :UP], _rectangle_sigmas(terms)
 
     def risk(level_m: float) -> float:
-        z = (np.sqrt(np.maximum(0, level_m**2 - across_m**2)) - along_m) / sigma_h_m
+        z = sigmas(level_m)
         tail = q_bar(z)
         if simple:
             return _total(terms, 4 * tail[0], 4 * tail[1:])
@@ -79,10 +90,14 @@ def polygon_risk(terms: Terms) -> Risk:
 class LevelSolver:
     """Solves the equations of one exclusion option. `capped` tells whether any ran out of iterations."""
 
-    def __init__(self, settings: Settings, share: float, p_not_monitored: float, lost_risk: float) -> None:
+    def __init__(
+        self, settings: Settings, shares: tuple[float, float], p_not_monitored: float, lost_risk: float
+    ) -> None:
         budget = settings.budget
-        scale = share * (1 - p_not_monitored / budget.phmi) / budget.n_es_int  # eq. (8)
-        self._axis_budgets = (scale * budget.phmi_hor / 2,) * 2 + (scale * budget.phmi_vert,)
+        scale = (1 - p_not_monitored / budget.phmi) / budget.n_es_int  # eq. (8)
+        self._axis_budgets = (shares[0] * scale * budget.phmi_hor / 2,) * 2 + (shares[1] * scale * budget.phmi_vert,)
+        self.horizontal_budget = 2 * self._axis_budgets[EAST] - lost_risk
+        self.vertical_budget = self._axis_budgets[UP] - lost_risk
         self._lost_risk = lost_risk
         self._settings = settings
         self.capped = False
@@ -91,7 +106,7 @@ class LevelSolver:
         return self._least_level_m(terms, axis_risk(terms, axis), self._axis_budgets[axis] - self._lost_risk)
 
     def hpl_m(self, terms: Terms, method: HplMethod) -> float:
-        whole_budget = 2 * self._axis_budgets[EAST] - self._lost_risk
+        whole_budget = self.horizontal_budget
         match method:
             case HplMethod.BASELINE:
                 return math.hypot(self.axis_level_m(terms, EAST), self.axis_level_m(terms, NORTH))
@@ -107,19 +122,24 @@ class LevelSolver:
             case HplMethod.POLYGON:
                 polygon_m = self._least_level_m(terms, polygon_risk(terms), whole_budget)
                 return min(polygon_m, self.hpl_m(terms, HplMethod.DIRECT))
+            case HplMethod.DISC:
+                raise ValueError("the disc level is not the root of an equation")
 
     def _least_level_m(self, terms: Terms, risk: Risk, budget: float) -> float:
-        """Bisection. It returns the upper end, whose risk it has seen to be within the budget."""
-        low, high = 0, math.ceil(2 * STEPS_PER_M * (terms.offset_m + _SURE_SIGMAS * terms.sigma_m).max())
+        high = math.ceil(2 * STEPS_PER_M * (terms.offset_m + _SURE_SIGMAS * terms.sigma_m).max())
         if not (budget > 0 and risk(high / STEPS_PER_M) <= budget):
             return math.inf
-        for _ in range(self._settings.max_solver_iterations - 1):
-            if high - low <= 1:
-                break
-            middle = (low + high) // 2
-            if risk(middle / STEPS_PER_M) <= budget:
-                high = middle
-            else:
-                low = middle
-        self.capped |= high - low > 1
-        return float(high / STEPS_PER_M)
+        level_m, capped = least_steps(lambda m: risk(m) <= budget, high, self._settings.max_solver_iterations)
+        self.capped |= capped
+        return level_m
+
+
+def least_steps(is_enough: Callable[[float], bool], high: int, iterations: int) -> tuple[float, bool]:
+    """Bisection below `high` steps, which must be enough. It returns the upper end, and whether it was cut short."""
+    low = 0
+    for _ in range(iterations - 1):
+        if high - low <= 1:
+            break
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_enough(middle / STEPS_PER_M) else (middle, high)
+    return high / STEPS_PER_M, high - low > 1

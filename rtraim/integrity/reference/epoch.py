@@ -1,0 +1,56 @@
+"""What the options of one epoch have in common: the list of modes, the unmonitored risk and the shares."""
+
+from collections.abc import Sequence
+
+from rtraim.integrity.exposure import History, Ledger
+from rtraim.integrity.fault_model import FaultModel, mode_table, modes_without
+from rtraim.integrity.reference.option import Option, Solutions
+from rtraim.integrity.reference.shares import disc_shares
+from rtraim.integrity.reference.subsets import Geometry
+from rtraim.integrity.settings import HplMethod, Settings
+
+
+class Epoch:
+    def __init__(
+        self,
+        geometry: Geometry,
+        model: FaultModel,
+        settings: Settings,
+        satellites: Sequence[int] | None = None,
+        past: History | None = None,
+        time_s: float = 0.0,
+    ) -> None:
+        self.geometry, self.model, self.settings, self.history = geometry, model, settings, past or History()
+        budget, count = settings.budget, len(model.priors)
+        if model.full_sky:
+            ledger = Ledger(
+                self.history, range(count) if satellites is None else satellites, model.priors, time_s, budget
+            )
+            chosen = ledger.choose(model.candidates, settings.max_fault_modes)
+            self._modes, self.p_unlisted = mode_table(chosen), ledger.p_not_monitored
+            self.modes_shed = len(model.candidates) > settings.max_fault_modes
+            solutions = Solutions(geometry, 0, self._modes)
+            for candidate, observable in zip(chosen, solutions.observable.tolist(), strict=True):
+                if not observable:
+                    ledger.enter(candidate)
+            self.p_not_monitored, self.history = ledger.p_not_monitored, ledger.history
+        else:
+            self._modes, self.p_unlisted, self.modes_shed = model.modes(), model.p_unlisted, model.listed.shed
+            solutions = Solutions(geometry, 0, self._modes)
+            self.p_not_monitored = self.p_unlisted + float(solutions.lost_modes["prior_exposure"].sum())
+
+        self._shares = [(model.share, model.share)] * len(model.options)
+        if settings.hpl is HplMethod.DISC:
+            whole_budget = budget.phmi_hor * (1 - self.p_not_monitored / budget.phmi) / budget.n_es_int
+            self._shares = disc_shares(geometry, model, settings.limits.hal_m, whole_budget)
+        self.all_in_view = Option(solutions, settings, self.p_not_monitored, self._shares[0])
+
+    def option(self, index: int) -> Option | None:
+        """None if it has no solution."""
+        if not index:
+            return self.all_in_view
+        excluded = self.model.options[index]
+        solutions = Solutions(self.geometry, excluded, modes_without(self._modes, excluded))
+        if not solutions.has_solution:
+            return None
+        return Option(solutions, self.settings, self.p_not_monitored, self._shares[index])

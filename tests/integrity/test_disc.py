@@ -1,0 +1,56 @@
+"""The disc method. disc.jsonl.gz has a separate implementation's results for the skies of vectors.jsonl.gz."""
+
+import gzip
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from rtraim.integrity.engine import Engine
+from rtraim.integrity.records import RESIDUAL_M, VAR_ACC_M2
+from rtraim.integrity.settings import Exclusion, HplMethod, Limits, Settings
+from rtraim.planning.cases import read_case
+from tests.support.vectors import CASES
+
+EXPECTED = [
+    json.loads(line) for line in gzip.decompress(Path(__file__).with_name("disc.jsonl.gz").read_bytes()).split()
+]
+
+
+def near(expected, *keys):
+    figures = [(expected or {}).get(key) for key in keys]
+    return pytest.approx([math.inf if figure is None else figure for figure in figures], abs=0.003, rel=1e-7)
+
+
+def levels_of(*found):
+    return [max(getattr(one, key, math.inf) for one in found) for key in ("hpl_m", "vpl_m")]
+
+
+@pytest.mark.parametrize("part", range(3))
+def test_the_vectors(kernel, part):
+    for document, expected in list(zip(CASES, EXPECTED, strict=True))[part::3]:
+        case, name = read_case(document), document["id"]
+        rows, vertical = case.sky, case.budget.phmi_vert > case.budget.phmi_hor
+        rows[:, RESIDUAL_M] = np.sqrt(rows[:, VAR_ACC_M2]) * np.sin(1 + np.arange(len(rows)))
+        settings = Settings(case.budget, Limits(40 if vertical else 185), HplMethod.DISC, exposure_bound=vertical)
+        engine = Engine(settings, kernel)
+        found = engine.evaluate(rows, engine.fault_model(case.priors))
+        assert levels_of(found) == near(expected.get("fd"), "hpl_m", "vpl_m"), name
+        predicted = engine.levels(rows, case.priors)
+        assert levels_of(predicted) == near(expected.get("fd"), "predicted_hpl_m", "predicted_vpl_m"), name
+        if not expected.get("fde"):
+            continue
+        assert found.fault_modes == expected["modes"], name
+        assert found.p_not_monitored == pytest.approx(expected["p_not_monitored"], rel=1e-5), name
+
+        engine = Engine(replace(settings, exclusion=case.exclusion), kernel)
+        model, expected = engine.fault_model(case.priors), expected["fde"]
+        options = [engine.evaluate(rows, model, option) for option in model.options]
+        assert case.exclusion is not Exclusion.NONE and options[0].shares[0] == expected["share_0"], name
+        assert levels_of(options[0]) == near(expected["all_in_view"], "hpl_m", "vpl_m"), name
+        assert levels_of(*options) == near(expected["worst"], "hpl_m", "vpl_m"), name
+        predicted = engine.levels(rows, case.priors)
+        assert levels_of(predicted) == near(expected["worst"], "predicted_hpl_m", "predicted_vpl_m"), name
