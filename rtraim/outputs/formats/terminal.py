@@ -2,16 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from rich.console import Group, RenderableType
 from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from rtraim.gnss.constellations import CONSTELLATIONS
 from rtraim.monitor.report import Report, Status
 
 _HISTORY = 48
+_FIGURE_CHARS = 16
 _BARS = "▁▂▃▄▅▆▇█"
 _COLOURS = {Status.SAFE: "green", Status.ALERT: "red", Status.UNAVAILABLE: "yellow"}
 _SECOND_CHARS = len("2026-03-02T12:00:00")
@@ -60,12 +62,10 @@ class Dashboard:
         table.add_row("VPL", _level(report.vpl_m, report.val_m, [(r.vpl_m, r.status) for r in history]))
         if report.test_ratio is not None:
             table.add_row("tests", f"{report.test_ratio:.2f} of the threshold, {report.fault_modes} fault modes")
-        table.add_row("used", " ".join(report.used) or "none")
-        if report.excluded:
-            table.add_row("excluded", Text(" ".join(report.excluded), style="bold red"))
-        for why in dict.fromkeys(report.unused.values()):
-            names = " ".join(name for name, other in report.unused.items() if other is why)
-            table.add_row("unused", Text(f"{_words(why)}: {names}", style="dim"))
+        for row in _satellite_rows(report):
+            table.add_row(*row)
+        if report.spoofing_evidence:
+            table.add_row("evidence", Text(", ".join(map(_words, report.spoofing_evidence)), style="red"))
         detectors = (("jamming", report.jamming), ("spoofing", report.spoofing))
         if remarks := [*map(_words, report.notes), *(f"{name}: {state}" for name, state in detectors if state)]:
             table.add_row("notes", ", ".join(remarks))
@@ -73,9 +73,27 @@ class Dashboard:
         return Panel(Group(headline, table), title=Text(self._title), title_align="left", border_style=border)
 
 
+def _satellite_rows(report: Report) -> Iterator[tuple[str, Text]]:
+    """A row for each constellation that is tracked, so that a lost one shows at a glance."""
+    tracked = [name[0] for name in (*report.used, *report.excluded, *report.unused)]
+    for letter, constellation in CONSTELLATIONS.items():
+        if letter in tracked:
+            used = [name for name in report.used if name[0] == letter]
+            count = f"{len(used):2} of {tracked.count(letter):2} used"
+            yield constellation.name, Text(f"{count:<{_FIGURE_CHARS}}{' '.join(name[1:] for name in used)}")
+    if not tracked:
+        yield "tracked", Text("none")
+    if report.excluded:
+        yield "excluded", Text(" ".join(report.excluded), style="bold red")
+    for why in dict.fromkeys(report.unused.values()):
+        names = " ".join(name for name, other in report.unused.items() if other is why)
+        yield "unused", Text(f"{_words(why)}: {names}", style="dim")
+
+
 def _level(level_m: float | None, limit_m: float | None, history: Iterable[tuple[float | None, Status]]) -> Text:
     """The bars are full at the limit or, where there is none, at twice the highest level shown."""
-    text = Text(f"{'none' if level_m is None else f'{level_m:.1f} m'}{f' of {limit_m:g}' if limit_m else ''}".ljust(16))
+    figure = ("none" if level_m is None else f"{level_m:.1f} m") + (f" of {limit_m:g}" if limit_m else "")
+    text = Text(f"{figure} ".ljust(_FIGURE_CHARS))
     history = list(history)
     full_m = limit_m or 2 * max((value_m for value_m, _ in history if value_m), default=1.0)
     for value_m, status in history:
