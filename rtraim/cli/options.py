@@ -121,8 +121,8 @@ class OutputOptions:
         bool, option("Fill in NMEA positions that are not safe.", "--nmea-unsafe-positions")
     ] = False
     geoid_m: Annotated[
-        float, option("The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default=True)
-    ] = 0.0
+        float | None, option("The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default="EGM96's")
+    ] = None
     signalk: Annotated[list[str] | None, option("Signal K deltas, to a DEST as for --nmea.", metavar="DEST")] = None
     mavlink: Annotated[list[str] | None, option("MAVLink 2, to a DEST as for --nmea.", metavar="DEST")] = None
     mavlink_baud: Annotated[

@@ -32,7 +32,8 @@ def open_routes(options: OutputOptions, monitor: Pipeline, warn: Warn) -> list[R
     def opened(names: list[str], baud: int | None = None) -> list[Destination]:
         return [open_destination(name, warn, baud) for name in names]
 
-    require_range("--geoid-m", options.geoid_m, -150, 150)
+    if options.geoid_m is not None:
+        require_range("--geoid-m", options.geoid_m, -150, 150)
     routes = []
     if options.nmea:
         from rtraim.outputs.formats.nmea import NmeaFormatter

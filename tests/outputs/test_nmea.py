@@ -1,7 +1,5 @@
-"""Our sentences, read back by pynmeagps and by gpsd."""
+"""Our sentences, read back by pynmeagps."""
 
-import json
-import subprocess
 from dataclasses import replace
 
 import pytest
@@ -11,9 +9,7 @@ from rtraim.integrity.kernel import select_kernel
 from rtraim.monitor.report import Reason, Status
 from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.simulation.faults import parse_fault
-from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import monitor, only, rebuilt, simulate
-from tests.support.needs import need_program
 
 CLEAN = monitor(simulate(5))[-1]
 EXCLUDED = monitor(simulate(5, faults=(parse_fault("E02:step=300"),)))[-1]
@@ -109,7 +105,7 @@ def test_time_tags_near_the_whole_minute():
 
 def test_the_alarm_is_raised_repeated_and_cleared():
     def at(report, seconds):
-        return replace(report, utc=f"2026-03-02T12:00:{seconds:06.3f}Z")
+        return replace(report, utc=f"2026-03-02T12:00:{seconds:06.3f}Z", gps_tow_s=seconds)
 
     run = [
         at(CLEAN, 0),
@@ -127,21 +123,3 @@ def test_the_alarm_is_raised_repeated_and_cleared():
         ("120002.20", "A", "RAIM UNAVAILABLE: TOO FEW SATELLITES"),
         ("120003.00", "V", "RAIM SAFE"),
     ]
-
-
-def test_gpsd_has_a_fix_exactly_when_safe(tmp_path):
-    need_program("gpsdecode", "gpsd-clients")
-    rtraim("demo", "--nmea", tmp_path / "demo.nmea", "--jsonl", tmp_path / "demo.jsonl")
-    decoded = subprocess.run(
-        ["gpsdecode"], input=(tmp_path / "demo.nmea").read_bytes(), capture_output=True, check=True
-    )
-    fixes = [fix for fix in map(json.loads, decoded.stdout.splitlines()) if fix["class"] == "TPV"]
-    safe = {
-        report["utc"]: report
-        for report in parse_lines((tmp_path / "demo.jsonl").read_text())
-        if report["status"] == "safe"
-    }
-    with_fix = {fix["time"]: fix for fix in fixes if fix["mode"] >= 2}
-    assert set(with_fix) == set(safe) and len(safe) > 180
-    assert all(with_fix[utc]["lat"] == pytest.approx(report["lat_deg"], abs=1e-6) for utc, report in safe.items())
-    assert any(fix["mode"] == 1 for fix in fixes)

@@ -72,21 +72,44 @@ def signal_k(script, text):
 
 @contextlib.contextmanager
 def gpsd(device, port, *options):
-    """A daemon on a pseudo-terminal, whose time gpsd never offers to NTP. Without -G it listens on loopback only."""
+    """On a pseudo-terminal or a URL, whose time gpsd never offers to NTP. Without -G it listens on loopback only."""
     program = shutil.which("gpsd", path=f"{os.environ['PATH']}:/usr/sbin")
     if not program:
         missing("gpsd is not installed (Debian's gpsd)")
     # Keep it apart from the shared memory and the message bus of any gpsd that this machine runs.
     apart = ["unshare", "--ipc"] * (subprocess.run(["unshare", "--ipc", "true"], capture_output=True).returncode == 0)
     environment = {"GPSD_SHM_KEY": "0x52545231", "DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}
-    Path(device).chmod(0o666)  # it gives up root
-    command = [*apart, program, "-N", "-n", "-S", str(port), *options, os.path.realpath(device)]
+    if isinstance(device, Path):
+        device.chmod(0o666)  # it gives up root
+        device = os.path.realpath(device)
+    command = [*apart, program, "-N", "-n", "-S", str(port), *options, device]
     with subprocess.Popen(command, env=os.environ | environment, stderr=subprocess.DEVNULL) as daemon:
         try:
             until(lambda: _answers(port))
             yield daemon
         finally:
             daemon.kill()
+
+
+def heard_through_gpsd(epochs):
+    """What a client of a gpsd daemon is told, when the daemon reads these epochs of NMEA over TCP."""
+    port, heard = free_port(), []
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        gpsd(f"tcp://127.0.0.1:{server.getsockname()[1]}", port, "-b"),
+        socket.create_connection(("127.0.0.1", port), PATIENCE_S) as client,
+        client.makefile("rb") as lines,
+    ):
+        server.settimeout(PATIENCE_S)
+        client.sendall(b'?WATCH={"enable":true,"json":true,"nmea":true}\n')
+        next(line for line in lines if b'"WATCH"' in line)
+        with server.accept()[0] as source:
+            for epoch in epochs:  # it echoes each sentence, which paces us
+                source.sendall(epoch)
+                last = epoch.splitlines()[-1]
+                while not (line := next(lines)).startswith(last):
+                    heard += [json.loads(line)] if line.startswith(b"{") else []
+    return heard
 
 
 def _answers(port):

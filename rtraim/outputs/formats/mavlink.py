@@ -7,7 +7,7 @@ import math
 import time
 from typing import Any
 
-from rtraim.errors import ConfigError
+from rtraim.errors import ConfigError, missing_package
 from rtraim.monitor.report import Report, Status
 from rtraim.outputs.formats.cadence import EachSecond
 from rtraim.outputs.formats.wording import headline, interference
@@ -31,7 +31,7 @@ class MavlinkFormatter:
         try:
             from pymavlink.dialects.v20 import development  # the only dialect with GNSS_INTEGRITY
         except ImportError:
-            raise ConfigError("--mavlink needs pymavlink; install it with: pip install pymavlink") from None
+            raise ConfigError(missing_package("the messages of --mavlink", "pymavlink")) from None
         self._link = development.MAVLink(None, system_id, _COMPONENT)
         self._gnss_integrity = gnss_integrity
         self._started_s = time.monotonic()
