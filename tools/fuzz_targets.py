@@ -18,6 +18,8 @@ from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.outputs.formats.tabular import csv_line, json_line
 from rtraim.protocols.rinex.navigation import read_navigation
 from rtraim.protocols.rinex.observations import read_observations
+from rtraim.protocols.rtcm.ephemerides import EPHEMERIS_TYPES
+from rtraim.protocols.rtcm.framing import Framer as RtcmFramer
 from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx.framing import RXM_RAWX, RXM_SFRBX, Frame, Framer, encode_frame
 from rtraim.protocols.ubx.rawx import SATELLITES
@@ -25,6 +27,8 @@ from rtraim.simulation.broadcast.galileo import inav_words
 from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.receiver import SimulatedReceiver
 from rtraim.simulation.scenario import Scenario, SignalSet
+from tools.rtcm_encoding import frame as rtcm_frame
+from tools.rtcm_encoding import simulated_stream
 
 _CONFIG = Config(allow_unhealthy_l5=True, apply_ism=True)
 _EDIT_BYTES = 4
@@ -110,6 +114,31 @@ def navigation_messages(data: bytes) -> None:
     )
 
 
+@cache
+def _good_rtcm() -> list[Frame]:
+    epochs = SimulatedReceiver(Scenario(duration_s=3, hot_start=True, constellations="GE"))
+    return [Frame(0, frame[3:-3]) for frame in simulated_stream(b"".join(epoch.frames for epoch in epochs))]
+
+
+def rtcm_stream(data: bytes) -> None:
+    """The bytes as they are, in two pieces, before a good frame; then as the payload of each type that is read."""
+    good = _good_rtcm()[0].payload
+    whole, framer, cut = data + rtcm_frame(good), RtcmFramer(), len(data) // 3
+    payloads = [frame.payload for frame in RtcmFramer().feed(whole)]
+    assert [frame.payload for part in (whole[:cut], whole[cut:]) for frame in framer.feed(part)] == payloads
+    assert good in payloads
+    kinds = (1013, *EPHEMERIS_TYPES, 1074, 1085, 1096, 1117, 1127)
+    frames = [rtcm_frame((kind << 4 | len(data) % 16).to_bytes(2) + data[:1000]) for kind in kinds]
+    monitor = Pipeline(_CONFIG)
+    check_reports(monitor, monitor.reports(Stream(1.4e9).feed(data + b"".join(frames))))
+
+
+def rtcm_messages(data: bytes) -> None:
+    """Ephemerides and MSM with good CRCs and wild contents."""
+    monitor, frames = Pipeline(_CONFIG), [rtcm_frame(frame.payload) for frame in _edited(_good_rtcm(), data)]
+    check_reports(monitor, monitor.reports(Stream().feed(b"".join(frames))))
+
+
 def rinex(data: bytes) -> None:
     """A navigation file, a form feed, and an observation file."""
     monitor, (navigation, _, observations) = Pipeline(_CONFIG), data.partition(b"\f")
@@ -127,5 +156,6 @@ def almanacs(data: bytes) -> None:
 
 
 TARGETS: dict[str, Callable[[bytes], None]] = {
-    target.__name__: target for target in (ubx_stream, measurements, navigation_messages, rinex, almanacs)
+    target.__name__: target
+    for target in (ubx_stream, measurements, navigation_messages, rtcm_stream, rtcm_messages, rinex, almanacs)
 }

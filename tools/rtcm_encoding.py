@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain, repeat
 
-from pyrtcm import calc_crc24q
+from pyrtcm import RTCM_DATA_FIELDS, RTCM_PAYLOADS_GET, calc_crc24q
 
 from rtraim.gnss.constellations import CONSTELLATIONS, SPEED_OF_LIGHT_M_S, Constellation
 from rtraim.gnss.observations import Epoch
-from rtraim.gnss.time import WEEK_S
+from rtraim.gnss.orbits import SEMICIRCLE_RAD, Orbit
+from rtraim.gnss.time import GALILEO_WEEK_OFFSET, WEEK_S
+from rtraim.navigation.records import Page
+from rtraim.navigation.store import NavigationStore
+from rtraim.protocols.stream import Stream
 
 _LEAP_S = 18
 _MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
@@ -29,6 +34,42 @@ def packed(fields: Iterable[tuple[int, int]]) -> bytes:
 def date_frame(time_s: float, leap_s: int = _LEAP_S) -> bytes:
     day, second = divmod(int(time_s) - _LEAP_S, 86_400)
     return frame(packed([(12, 1013), (12, 0), (16, day + 44_244), (17, second), (5, 0), (8, leap_s)]))
+
+
+def ephemeris_frame(orbit: Orbit, delay_s: float = 0.0) -> bytes:
+    """1019 or 1046 of a healthy satellite, laid out by pyrtcm's tables."""
+    angles = orbit.delta_n, orbit.m0, orbit.omega0, orbit.i0, orbit.omega, orbit.omega_dot, orbit.idot
+    delta_n, m0, omega0, i0, omega, omega_dot, idot = (angle / SEMICIRCLE_RAD for angle in angles)
+    week, toe_s = divmod(orbit.toe_s, WEEK_S)
+    clock = [orbit.toc_s % WEEK_S, orbit.af2, orbit.af1, orbit.af0]
+    rest = [orbit.crs, delta_n, m0, orbit.cuc, orbit.e, orbit.cus, orbit.sqrt_a, toe_s, orbit.cic, omega0, orbit.cis]
+    rest += [i0, orbit.crc, omega, omega_dot, delay_s]
+    number, issue = int(orbit.satellite[1:]), 7
+    if orbit.satellite[0] == "G":
+        values = [1019, number, week, 0, 0, idot, issue, *clock, issue, *rest]
+    else:
+        values = [1046, number, week - GALILEO_WEEK_OFFSET, issue, 107, idot, *clock, *rest, delay_s]
+    fields = (RTCM_DATA_FIELDS[name][1:3] for name in RTCM_PAYLOADS_GET[str(values[0])])
+    numbers = zip(fields, chain(values, repeat(0)), strict=False)
+    return frame(packed((width, round(value / (scale or 1))) for (width, scale), value in numbers))
+
+
+def simulated_stream(ubx: bytes, level: int = 7) -> list[bytes]:
+    """The frames that say what a simulated log of GPS and Galileo says: its ephemerides, then its epochs."""
+    store, epochs = NavigationStore(), []
+    for event in Stream().feed(ubx):
+        if isinstance(event, Page):
+            store.add_page(event)
+        elif isinstance(event, Epoch) and event.time_s is not None:
+            store.advance(event.time_s)
+            epochs.append(event)
+    sets = [record for record in store.latest_records() if record.message.name in ("LNAV", "INAV")]
+    frames = [
+        ephemeris_frame(found.orbit, next(iter(found.delays_s), None) or 0.0)
+        for record in sets
+        if (found := record.ephemeris) and isinstance(found.orbit, Orbit)
+    ]
+    return frames + [one for epoch in epochs for one in msm_frames(epoch, level)]
 
 
 def msm_frames(epoch: Epoch, level: int = 7, station: int = 0, flag_last: bool = True) -> list[bytes]:

@@ -6,8 +6,8 @@ from pathlib import Path
 from rtraim.errors import InputError
 from rtraim.files.almanac_formats import Entry, is_sem, parse_galileo_xml, parse_sem, parse_yuma
 from rtraim.files.opening import InputFile, whole_text
+from rtraim.gnss.almanac import kepler_orbit
 from rtraim.gnss.observations import Epoch
-from rtraim.gnss.orbits import Orbit
 from rtraim.navigation.records import NavigationRecord, Page
 from rtraim.navigation.store import NavigationStore
 from rtraim.navigation.systems import is_in_service
@@ -27,8 +27,8 @@ def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
             entries = parse_almanac(file.name, whole_text(file), near_s)
     if not entries:
         raise InputError(
-            f"{file.name} holds no GPS or Galileo orbits; give a YUMA, SEM or Galileo XML almanac, "
-            "a RINEX navigation file, or a UBX log with RAWX and SFRBX"
+            f"{file.name} holds no orbits; give a YUMA, SEM or Galileo XML almanac, "
+            "a RINEX navigation file, a UBX log with RAWX and SFRBX, or RTCM 3 with ephemerides"
         )
     return entries
 
@@ -58,9 +58,5 @@ def _nearest(records: Iterable[NavigationRecord], near_s: float) -> list[Entry]:
     def remoteness(record: NavigationRecord) -> tuple[float, bool]:
         return abs(record.toe_s - near_s), record.message.name == "FNAV"
 
-    chosen = {
-        record.satellite: Entry(record.ephemeris.orbit, is_in_service(record))
-        for record in sorted(records, key=remoteness, reverse=True)
-        if record.ephemeris and isinstance(record.ephemeris.orbit, Orbit) and record.satellite[0] in "GE"
-    }
-    return list(chosen.values())
+    chosen = {record.satellite: record for record in sorted(records, key=remoteness, reverse=True) if record.ephemeris}
+    return [Entry(kepler_orbit(one.ephemeris.orbit), is_in_service(one)) for one in chosen.values() if one.ephemeris]

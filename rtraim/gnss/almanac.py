@@ -1,12 +1,14 @@
 """Whole constellations at many instants, and the nominal 24 + 24 satellites."""
 
+import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rtraim.gnss.orbits import EARTH_RATE_RAD_S, GRAVITY_M3_S2, Orbit
+from rtraim.gnss.orbits import EARTH_RATE_RAD_S, GRAVITY_M3_S2, Orbit, Trajectory
 from rtraim.gnss.time import WEEK_S
 
 NOMINAL_EPOCH_S = 1930.0 * WEEK_S
@@ -66,6 +68,52 @@ def _circular(
         )
         for number, (node_deg, anomaly_deg) in zip(numbers, slots, strict=True)
     ]
+
+
+def kepler_orbit(trajectory: Trajectory) -> Orbit:
+    """Elements in GPS's form for any trajectory. Their drift is that seen over one revolution from toe."""
+    if isinstance(trajectory, Orbit) and type(trajectory).state is Orbit.state:
+        week_start_rad = trajectory.earth_rate_rad_s * ((trajectory.toe_s - trajectory.behind_gps_s) % WEEK_S)
+        omega0 = trajectory.omega0 - week_start_rad + EARTH_RATE_RAD_S * (trajectory.toe_s % WEEK_S)
+        return Orbit(**{field.name: getattr(trajectory, field.name) for field in fields(Orbit)} | {"omega0": omega0})
+    first = _osculating(trajectory, 0.0)
+    period_s = math.tau * first.sqrt_a**3 / math.sqrt(GRAVITY_M3_S2[first.satellite[0]])
+    later = _osculating(trajectory, period_s)
+    node_rad = math.remainder(later.omega0 - first.omega0, math.tau)
+    along_rad = math.remainder(later.omega + later.m0 - first.omega - first.m0, math.tau)
+    return replace(first, omega_dot=node_rad / period_s, delta_n=along_rad / period_s)
+
+
+def _osculating(trajectory: Trajectory, since_s: float) -> Orbit:
+    """The ellipse that touches the trajectory at this time after toe, with the node and anomaly of that time."""
+
+    def inertial_m(elapsed_s: float) -> Floats:
+        x_m, y_m, z_m, _ = trajectory.state(trajectory.toe_s + elapsed_s)
+        turned_m = cmath.rect(1.0, EARTH_RATE_RAD_S * (trajectory.toe_s % WEEK_S + elapsed_s)) * complex(x_m, y_m)
+        return np.array([turned_m.real, turned_m.imag, z_m])
+
+    gravity = GRAVITY_M3_S2[trajectory.satellite[0]]
+    position_m, velocity_m_s = inertial_m(since_s), (inertial_m(since_s + 2) - inertial_m(since_s - 2)) / 4
+    radius_m, momentum = math.hypot(*position_m), np.cross(position_m, velocity_m_s)
+    axis_m = 1 / (2 / radius_m - velocity_m_s @ velocity_m_s / gravity)
+    e_cos, e_sin = 1 - radius_m / axis_m, position_m @ velocity_m_s / math.sqrt(gravity * axis_m)
+    e, eccentric = math.hypot(e_cos, e_sin), math.atan2(e_sin, e_cos)
+    node, normal = math.atan2(momentum[0], -momentum[1]), momentum / math.hypot(*momentum)
+    to_node = np.array([math.cos(node), math.sin(node), 0.0])
+    latitude = math.atan2(position_m @ np.cross(normal, to_node), position_m @ to_node)
+    true_anomaly = math.atan2(math.sqrt(1 - e * e) * math.sin(eccentric), math.cos(eccentric) - e)
+    return Orbit(
+        trajectory.satellite,
+        toe_s=trajectory.toe_s,
+        toc_s=trajectory.toe_s,
+        sqrt_a=math.sqrt(axis_m),
+        e=e,
+        i0=math.acos(normal[2]),
+        omega0=node,
+        omega=latitude - true_anomaly,
+        m0=float(eccentric - e_sin),
+        omega_dot=0.0,
+    )
 
 
 class Almanac:

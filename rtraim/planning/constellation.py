@@ -115,5 +115,5 @@ def _doubts(letter: str, entries: Sequence[Entry], date_s: float, start_s: float
             "use an almanac, or a whole day's navigation file"
         )
     if unhealthy := sorted(entry.orbit.satellite for entry in entries if not entry.healthy):
-        doubts.append(f"left out as unhealthy: {' '.join(unhealthy)}")
+        doubts.append(f"left out as unhealthy or never used: {' '.join(unhealthy)}")
     return doubts

@@ -51,7 +51,7 @@ def test_a_log_and_a_navigation_file_give_the_same_sky(load):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a shopping list", "holds no GPS or Galileo orbits"),
+        ("a shopping list", "holds no orbits"),
         (yuma(GPS)[:-30], "lacks week"),
         (yuma([replace(GPS[0], e=0.9)]), "impossible e"),
         (yuma(GPS).replace("Health: 000", "Health: good"), "line 3"),
