@@ -209,10 +209,10 @@ def test_a_page_of_the_wrong_week_clears_no_flag():
     ids=["I/NAV", "F/NAV"],
 )
 def test_a_galileo_dummy_message_is_unhealthy_until_real_health_and_a_whole_set(signal_id, words, scenario):
-    epochs = list(simulate(110, **scenario))
+    epochs = list(simulate(111, **scenario))
     epochs[11] = epochs[11]._replace(pages=epochs[11].pages + sfrbx_frame("E01", signal_id, words))
     reports = monitor(epochs)
-    assert [reports[second].unused.get("E01") for second in (10, 11, 109)] == [None, "unhealthy", None]
+    assert [reports[second].unused.get("E01") for second in (10, 11, 110)] == [None, "unhealthy", None]
 
 
 def test_a_note_says_when_no_health_flag_could_have_been_heard():

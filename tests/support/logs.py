@@ -1,6 +1,7 @@
 """Simulated logs, and ways to damage them."""
 
 import struct
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -105,7 +106,13 @@ def only(epochs, satellites, **span):
 
 
 def tampered(duration_s, *edits, **scenario):
-    """A log in which satellites broadcast other values.
+    with tampering(*edits):
+        return simulate.__wrapped__(duration_s, **scenario)
+
+
+@contextmanager
+def tampering(*edits):
+    """Simulated satellites broadcast other values.
 
     An edit names an encoder and a satellite, and gives a function of the page's kind, the elapsed time
     and the true values, which returns the values to change.
@@ -120,4 +127,4 @@ def tampered(duration_s, *edits, **scenario):
         for encoder, satellite, change in edits:
             family = next(module for module in (gps, galileo, beidou, glonass) if hasattr(module, encoder))
             patch.setattr(family, encoder, partial(altered, getattr(family, encoder), satellite, change))
-        return simulate.__wrapped__(duration_s, **scenario)
+        yield

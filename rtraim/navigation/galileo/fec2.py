@@ -4,9 +4,12 @@ Any four of the eight words give the set, which halves the wait after a cold sta
 The code is RS(118, 58) over GF(256), with the roots α¹ to α⁶⁰ (Galileo OS SIS ICD, Annex F).
 """
 
+from collections.abc import Iterable
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 DATA_WORDS, PARITY_WORDS = (1, 2, 3, 4), (17, 18, 19, 20)
 _DATA_OCTETS, _PARITY_OCTETS = 14, 15  # in one word
@@ -19,12 +22,14 @@ _WORD_LIFETIME_S = 120.0
 # Octet number j of the code word is the coefficient of xʲ, and its locator is αʲ. The parity comes first.
 _STARTS = {kind: _PARITY_OCTETS * index for index, kind in enumerate(PARITY_WORDS)}
 _STARTS |= {kind: _PARITY + _HEAD_OCTETS + _DATA_OCTETS * index for index, kind in enumerate(DATA_WORDS)}
-_POWERS = np.array(
-    list(accumulate(range(254), lambda x, _: x << 1 ^ _FIELD_POLYNOMIAL * (x >> 7), initial=1)), np.uint8
-)
-_LOGS = np.zeros(256, np.int32)  # that of zero is left at 0, so that it drops out of a sum
-_LOGS[_POWERS] = np.arange(255)
-_LOG_GAPS = _LOGS[_POWERS[:_LENGTH, None] ^ _POWERS[:_LENGTH]]  # of the differences between locators
+_ORDER = 255  # of the field's multiplicative group
+_CYCLE = list(accumulate(range(_ORDER - 1), lambda x, _: x << 1 ^ _FIELD_POLYNOMIAL * (x >> 7), initial=1))
+# A sum of two logarithms needs no reduction, and that of zero leads to zero.
+_POWERS = np.array(2 * _CYCLE + [0] * _ORDER, np.uint8)
+_LOGS = np.full(256, 2 * _ORDER, np.int16)
+_LOGS[_CYCLE] = np.arange(_ORDER)
+# Of the differences between locators. That of a locator from itself drops out of a sum, modulo the order.
+_LOG_GAPS = _LOGS[_POWERS[:_LENGTH, None] ^ _POWERS[:_LENGTH]].astype(np.intp)
 
 
 class WordCollector:
@@ -51,32 +56,43 @@ class WordCollector:
             for kind, known in fresh.items()
             if (_issue(known) == issue if kind in DATA_WORDS else known >> 112 & 3 == issue & 3)
         }
-        if len(matching) < len(DATA_WORDS):
+        if len(matching) < len(DATA_WORDS) or all(kind in matching for kind in DATA_WORDS):
             return [], serial
         return recover_words(matching, issue), min(self._words[kind][2] for kind in matching)
 
 
 def recover_words(words: dict[int, int], issue: int) -> list[int]:
     """Nothing if the words contradict each other: with a parity word, there is at least one octet to spare."""
-    code, heard = np.zeros(_LENGTH, np.uint8), np.zeros(_LENGTH, bool)
-    runs = [(_STARTS[kind], _octets(word)) for kind, word in words.items()]
-    for start, octets in (*runs, (_PARITY, bytes((1 << 2 | issue & 3, issue >> 2)))):
-        code[start : start + len(octets)], heard[start : start + len(octets)] = np.frombuffer(octets, np.uint8), True
-    # Take exactly 60 octets as erased, the spare ones among them. With Λ the polynomial whose roots are their
-    # locators, x·Λ(x)/(x − xₑ) is a parity check that holds one erased octet alone.
-    order = np.argsort(heard, kind="stable")
-    erased, known = order[:_PARITY], order[_PARITY:]
-    known, gaps = known[code[known] != 0], _LOG_GAPS[erased]
-    weights = gaps.sum(axis=0) + np.arange(_LENGTH)
-    logs = _LOGS[code[known]] + weights[known] - gaps[:, known] - weights[erased, None]
-    solved = code.copy()
-    solved[erased] = np.bitwise_xor.reduce(_POWERS[logs % 255], axis=1)
-    if (solved != code)[heard].any():
+    kinds = tuple(sorted(words))
+    heard = bytes((1 << 2 | issue & 3, issue >> 2)) + b"".join(_octets(words[kind]) for kind in kinds)
+    terms = _POWERS.take(_log_factors(kinds) + _LOGS.take(np.frombuffer(heard, np.uint8, _LENGTH - _PARITY)))
+    solved, spare = np.bitwise_xor.reduce(terms, axis=1).tobytes(), heard[_LENGTH - _PARITY :]
+    if not solved.endswith(spare):
         return []
     return [
-        kind << 122 | issue << 112 | int.from_bytes(solved[_STARTS[kind] :][:_DATA_OCTETS].tobytes())
-        for kind in DATA_WORDS
-        if kind not in words
+        kind << 122 | issue << 112 | int.from_bytes(solved[_DATA_OCTETS * index :][:_DATA_OCTETS])
+        for index, kind in enumerate(kind for kind in DATA_WORDS if kind not in words)
+    ]
+
+
+@cache  # there are 163 ways to have four words or more, and satellites that start together share one
+def _log_factors(kinds: tuple[int, ...]) -> NDArray[np.int16]:
+    """How the first 58 octets heard give those of the missing data words, and then the spare ones.
+
+    The other 60 are taken as erased. With Λ the polynomial whose roots are their locators,
+    x·Λ(x)/(x − xₑ) is a parity check that holds one erased octet alone.
+    """
+    heard = [*range(_PARITY, _PARITY + _HEAD_OCTETS), *_places(kinds)]
+    known, spare = heard[: _LENGTH - _PARITY], heard[_LENGTH - _PARITY :]
+    wanted = _places(kind for kind in DATA_WORDS if kind not in kinds) + spare
+    weights = _LOG_GAPS.sum(axis=0) - _LOG_GAPS[known].sum(axis=0) + np.arange(_LENGTH)
+    logs: NDArray[np.intp] = weights[known] - _LOG_GAPS[wanted][:, known] - weights[wanted][:, None]
+    return (logs % _ORDER).astype(np.int16)
+
+
+def _places(kinds: Iterable[int]) -> list[int]:
+    return [
+        _STARTS[kind] + at for kind in kinds for at in range(_DATA_OCTETS if kind in DATA_WORDS else _PARITY_OCTETS)
     ]
 
 
