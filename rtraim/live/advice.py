@@ -40,7 +40,7 @@ class Advisor:
         ready_s = self._link.ready_s
         if ready_s is None:
             return []  # the link speaks for itself
-        if now_s - max(ready_s, self._pacer.last_epoch_s) > _SET_UP_AGAIN_S:
+        if now_s - max(ready_s, self._pacer.last_epoch_s) > _SET_UP_AGAIN_S and self._pacer.is_silent():
             self._link.set_up_again()
         advice = [self._about_the_line(recent, elapsed_s), self._about_the_sky(now_s)]
         if not recent.epochs and self._pacer.is_silent() and started_s + _CHECK_S / 2 > ready_s:
@@ -51,12 +51,8 @@ class Advisor:
         if recent.epochs and self._pacer.lag_s > MAX_LAG_S:
             cure = f"{RELIEVE_THE_LINE}; or, if the receiver's time was set back, start rtraim again"
             return f"epochs may lag by {self._pacer.lag_s:.0f} s, too stale to be safe; {cure}"
-        baud = self._link.line_baud
-        if (
-            baud
-            and recent.frames + recent.rtcm_frames
-            and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE
-        ):
+        baud, frames = self._link.line_baud, recent.frames + recent.rtcm_frames
+        if baud and frames and _FULL_LINE < 10 * recent.bytes_read / elapsed_s / baud < 2 - _FULL_LINE:
             return f"the line is full at {baud} baud; {RELIEVE_THE_LINE}"
         return damage(recent) if recent.epochs else None
 

@@ -78,6 +78,7 @@ class Pacer:
         """For all that had come by `now_s`, which may be nothing. `baud` is given only for a UART."""
         decoded = [self.stream.feed(arrival.data) for arrival in arrivals]
         epochs_to_come = sum(isinstance(event, Epoch) for events in decoded for event in events)
+        epochs_to_come += self.stream.ended_late
         for (data, arrived_s), events in zip(arrivals, decoded, strict=True):
             busy_s = self._line.busy_s(len(data), arrived_s, baud) if baud else 0.0
             for event in events:

@@ -18,6 +18,7 @@ class Stream:
     def __init__(self, near_s: float | None = None) -> None:
         """`near_s` is a GPS time within three days of the stream's, for one that does not state its week."""
         self.counts = StreamCounts()
+        self.ended_late = False  # the last epoch was ended only by the start of the next
         self._ubx, self._rtcm = UbxDecoder(self.counts), RtcmDecoder(self.counts, near_s)
         self._rtcm_framer, self._sources = Framer(), SourceChoice()
         self._tail = b"\n"
@@ -42,6 +43,7 @@ class Stream:
             if not isinstance(event, Epoch):
                 events.append(event)
             elif epoch := self._sources.rawx(event):
+                self.ended_late = False
                 events += self._rtcm.sets_at(epoch)
                 events.append(epoch)
             else:
@@ -50,6 +52,7 @@ class Stream:
     def _take_rtcm(self, frame: Frame, events: list[Event]) -> None:
         for found in self._rtcm.take(frame):
             if epoch := self._sources.msm(found):
+                self.ended_late = self._rtcm.is_gathering
                 self.counts.epochs += 1
                 self.counts.rtcm_epochs += 1
                 self.counts.rtcm_undated += epoch.time_s is None

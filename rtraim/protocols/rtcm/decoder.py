@@ -23,6 +23,11 @@ class RtcmDecoder:
         self._counts, self._grouper = counts, Grouper()
         self._undated: dict[tuple[int, str], UndatedSet] = {}  # the last of each type and satellite
 
+    @property
+    def is_gathering(self) -> bool:
+        """Whether an epoch has begun and not ended."""
+        return self._grouper.is_gathering
+
     def take(self, frame: Frame) -> list[Epoch]:
         kind, payload, _ = frame
         self._counts.rtcm_frames += 1

@@ -37,6 +37,10 @@ class Grouper:
         self._ending: tuple[int, int] | None = None  # a last message with no flag: its type, and how many of it came
         self._ending_repeats = False
 
+    @property
+    def is_gathering(self) -> bool:
+        return bool(self._open)
+
     def add(self, message: Msm, leap_s: int) -> list[Group]:
         """The epochs that this message ends."""
         timed = self._timed(message, leap_s)
