@@ -199,19 +199,3 @@ def number_in(text: str) -> float:
 def is_satellite(text: str) -> bool:
     """Whether these three characters name a satellite, even one that rtraim does not use."""
     return text in SATELLITE_SPELLINGS or bool(_ANY_SATELLITE.fullmatch(text))
-
-
-# Until the navigation reader takes a Source.
-NumberedLines = Iterator[Numbered]
-
-
-def read_header(name: str, lines: NumberedLines, kind: str) -> Header:
-    header = next(Source(name, (line for _, line in lines), Flaws()).headers(kind))
-    if header.version < 3:
-        raise InputError(f"{name} is RINEX {header.version:g}; rtraim reads navigation files of RINEX 3 and 4")
-    return header
-
-
-def satellite_in(text: str) -> str | None:
-    name = SATELLITE_SPELLINGS.get(text[:3])
-    return name if name and name[0] in "GE" else None

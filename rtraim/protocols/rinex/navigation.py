@@ -1,107 +1,128 @@
-"""Reads the GPS and Galileo sets of RINEX 3 and 4 navigation files."""
+"""Reads RINEX 2, 3 and 4 navigation files."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 from rtraim.errors import InputError
-from rtraim.gnss.time import WEEK_S, from_calendar, nearest_time_s
-from rtraim.navigation.accuracy import ura_index
-from rtraim.navigation.galileo.records import fnav_record, inav_record, sisa_index
-from rtraim.navigation.gps.records import cnav_record, lnav_record
+from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITE_IDS
 from rtraim.navigation.records import NavigationRecord
-from rtraim.protocols.rinex.header import NumberedLines, number_in, read_header, satellite_in
+from rtraim.navigation.store import NavigationStore
+from rtraim.protocols.flaws import Flaws
+from rtraim.protocols.rinex.accuracy import ToIndex
+from rtraim.protocols.rinex.header import NAVIGATION, Header, Source
+from rtraim.protocols.rinex.ionosphere import Coefficients, announced_coefficients, header_models
+from rtraim.protocols.rinex.navigation_records import FORMS, record_of
+from rtraim.protocols.rinex.navigation_text import COLUMNS, RecordText, record_texts
+from rtraim.protocols.rinex.times import default_scale, updated_scale
 
-MAX_RECORDS = 200_000  # a month of every GPS and Galileo set
-_FIELD_CHARS, _INDENT = 19, 4
-_MAX_RECORD_LINES = 16
+MAX_RECORDS = 200_000  # two weeks of every set of all systems
 
-# The fields of a record in order, four to a line after the three clock terms; "-" is one not used.
-_KEPLER = "af0 af1 af2 {} crs delta_n m0 cuc e cus sqrt_a {} cic omega0 cis i0 crc omega omega_dot idot "
-_GALILEO = _KEPLER.format("issue", "toe_s") + "source - - sisa_m health bgd_e5a_s bgd_e5b_s sent_s"
-_LAYOUTS = {
-    "LNAV": _KEPLER.format("issue", "toe_s") + "- - - ura_m health tgd_s - sent_s",
-    "CNAV": _KEPLER.format("a_dot", "top_s") + "delta_n_dot ura_ned0 ura_ned1 ura_ed health tgd_s ura_ned2 "
-    "isc_l1ca_s isc_l2c_s isc_l5i_s isc_l5q_s sent_s",
-    "INAV": _GALILEO,
-    "FNAV": _GALILEO,
-}
-_CNAV_DELAYS = ("tgd_s", "isc_l1ca_s", "isc_l2c_s", "isc_l5i_s", "isc_l5q_s")
-_OPTIONAL = frozenset(("-", "sent_s", "bgd_e5a_s", "bgd_e5b_s", *_CNAV_DELAYS))
-_BUILDERS: dict[str, Callable[..., NavigationRecord]] = {
-    "LNAV": lnav_record,
-    "CNAV": cnav_record,
-    "INAV": inav_record,
-    "FNAV": fnav_record,
-}
-_FROM_FNAV = 2  # a bit of Galileo's "data sources"
+_GLONASS_LINES_2 = 4
+_OTHER_KINDS = ("STO", "EOP")
+_OTHER_MESSAGES = ("CNV2", "CNV3", "L1OC", "L3OC")
 
 
-def read_navigation(name: str, lines: Iterable[str]) -> list[NavigationRecord]:
-    """Sets that are incomplete or impossible are left out, as they would be on the air."""
-    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
-    version = read_header(name, numbered, "N").version
-    records = []
-    for number, block in _blocks(numbered, version):
-        try:
-            record = _record(block)
-        except (ValueError, OverflowError) as error:
-            raise InputError(f"{name}, record at line {number}: {error}; repair or remove that record") from None
-        if record:
-            records.append(record)
-        if len(records) > MAX_RECORDS:
-            raise InputError(f"{name} holds over {MAX_RECORDS} sets; pass only the days that you need")
-    if not records:
-        raise InputError(f"{name} holds no GPS or Galileo ephemeris; use a mixed (_MN) navigation file")
-    return records
+@dataclass
+class Navigation:
+    """What navigation files hold. Iterating gives the records."""
+
+    records: list[NavigationRecord] = field(default_factory=list)
+    ionosphere: list[Coefficients] = field(default_factory=list)
+
+    def __iter__(self) -> Iterator[NavigationRecord]:
+        return iter(self.records)
+
+    def feed(self, store: NavigationStore) -> None:
+        store.add_records(self.records)
+        begun = set[str]()
+        for system, model, from_s, is_dated in sorted(self.ionosphere, key=lambda entry: entry.from_s):
+            store.add_ionosphere(system, model, from_s if is_dated or system in begun else None)
+            begun.add(system)
+
+    def frequency_numbers(self) -> dict[str, int]:
+        """GLONASS's, of the satellites whose sets agree on one."""
+        stated = {
+            (record.satellite, number)
+            for record in self.records
+            if record.ephemeris and (number := record.ephemeris.frequency_channel) is not None
+        }
+        counts = Counter(satellite for satellite, _ in stated)
+        return {satellite: number for satellite, number in stated if counts[satellite] == 1}
 
 
-def _blocks(lines: NumberedLines, version: float) -> Iterator[tuple[int, list[str]]]:
-    start, block = 0, list[str]()
-    for number, line in lines:
-        if line.startswith(">") if version >= 4 else not line.startswith(" "):
-            if block:
-                yield start, block
-            start, block = number, []
-        if len(block) < _MAX_RECORD_LINES:
-            block.append(line)
-    if block:
-        yield start, block
+def read_navigation(name: str, lines: Iterable[str], flaws: Flaws | None = None) -> Navigation:
+    """A file that cannot be read to its end is refused: the rest may hold bad news."""
+    source, navigation = Source(name, lines, flaws or Flaws()), Navigation()
+    for header in source.headers(NAVIGATION):
+        models, texts = header_models(header, source), list[RecordText]()
+        for text in record_texts(source, header):
+            if text.kind == "ION":
+                navigation.ionosphere += filter(None, [announced_coefficients(text, source)])
+            elif _is_wanted(text, source):
+                texts.append(text)
+            if len(texts) + len(navigation.records) + len(navigation.ionosphere) > MAX_RECORDS:
+                raise InputError(f"{name} holds over {MAX_RECORDS} sets; pass only the days that you need")
+        records = list(_records(texts, header, source))
+        navigation.records += records
+        times_s = sorted(record.toe_s for record in records) or [-math.inf]
+        begins_s = times_s[len(times_s) // 10]  # a few sets may be weeks old
+        navigation.ionosphere += (Coefficients(system, model, begins_s, False) for system, model in models.items())
+    if source.failure:
+        raise source.failure
+    return navigation
 
 
-def _record(block: list[str]) -> NavigationRecord | None:
-    message = None
-    if block[0].startswith(">"):
-        words, block = block[0].upper().split(), block[1:]
-        if len(words) < 4 or words[1] != "EPH" or words[3] not in _LAYOUTS or not block:
-            return None
-        message = words[3]
-    satellite = satellite_in(block[0])
-    if satellite is None or (message and (satellite[0] == "G") != (message in ("LNAV", "CNAV"))):
-        return None
-    message = message or ("LNAV" if satellite[0] == "G" else "INAV")
-    texts = [line[_INDENT + _FIELD_CHARS * column :][:_FIELD_CHARS] for line in block for column in range(4)]
-    names = _LAYOUTS[message].split()
-    if len(texts) <= len(names):
-        return None
-    values = {key: number_in(text) for key, text in zip(names, texts[1:], strict=False)}
-    if not all(math.isfinite(value) for key, value in values.items() if key not in _OPTIONAL):
-        return None
-    if int(values.get("source", 0)) & _FROM_FNAV:
-        message = "FNAV"
+def _is_wanted(text: RecordText, source: Source) -> bool:
+    if text.system == "M":  # RINEX 2, and its header does not say
+        text.system = "R" if len(text.values) == _GLONASS_LINES_2 * COLUMNS else "G"
+    if text.system not in CONSTELLATIONS or text.kind in _OTHER_KINDS:
+        return False
+    if text.kind != "EPH" or (text.system, text.message) not in FORMS:
+        if text.kind != "EPH" or text.message not in _OTHER_MESSAGES:
+            source.flaw(text.line, f"{text.kind} {text.message} is not a known kind of record, and is left out")
+        return False
+    if text.number is None:
+        source.flaw(text.line, "the record names no satellite, and is left out")
+        return False
+    if _satellite(text) not in SATELLITE_IDS:
+        source.flaws.remark(f"{source.name} has sets of {_satellite(text)}, a satellite that rtraim does not know")
+        return False
+    return True
 
-    year, month, day, hour, minute, second = (int(text) for text in texts[0].split())
-    toc_s = from_calendar(year, month, day, hour, minute, second)
-    toe_s = nearest_time_s(values.get("toe_s", toc_s), toc_s)
-    elements = values | {"toe_s": toe_s, "toc_s": toc_s}
-    stated = abs(values["sent_s"]) <= 2 * WEEK_S  # unknown is 0.9999E9, a blank, or in some files 0
-    stated &= values["sent_s"] != 0 or abs(nearest_time_s(0, toe_s) - toe_s) <= 7200
-    sent_s = nearest_time_s(values["sent_s"], toe_s) if stated else None
-    if message == "LNAV":
-        fields = {"ura_index": ura_index(values["ura_m"]), **{key: values[key] for key in ("issue", "health", "tgd_s")}}
-    elif message == "CNAV":
-        names = ["health", "ura_ed", "ura_ned0", "ura_ned1", "ura_ned2", "top_s", *_CNAV_DELAYS]
-        fields = {key: values[key] for key in names}
-    else:
-        fields = {key: values[key] for key in ("issue", "health", "bgd_e5a_s", "bgd_e5b_s")}
-        fields["sisa_index"] = sisa_index(values["sisa_m"])
-    return _BUILDERS[message](satellite, elements, **fields, sent_s=sent_s)
+
+def _satellite(text: RecordText) -> str:
+    return f"{text.system}{text.number:02d}"
+
+
+def _records(texts: list[RecordText], header: Header, source: Source) -> Iterator[NavigationRecord]:
+    scale, readings = updated_scale(default_scale(header.system), header.records, source), _readings(texts, source)
+    near_s = next((text.written_s for text in texts if not math.isnan(text.written_s)), 0.0)
+    for text in texts:
+        form, satellite = FORMS[text.system, text.message], _satellite(text)
+        near_s = near_s if math.isnan(text.written_s) else text.written_s
+        record, problem = record_of(satellite, text, form, scale, form.reading and readings[text.system], near_s)
+        if problem:
+            source.flaw(text.line, f"the record of {satellite} {problem}; only its warnings are kept")
+        yield record
+
+
+def _readings(texts: list[RecordText], source: Source) -> dict[str, ToIndex]:
+    """How each system's accuracy is written."""
+    written = defaultdict[str, list[float]](list)
+    for text in texts:
+        if (form := FORMS[text.system, text.message]).reading:
+            is_whole = len(text.values) == form.lines * COLUMNS
+            written[text.system] += [text.values[form.names.index("accuracy")]] if is_whole else []
+    readings = {}
+    for system, figures in written.items():
+        reading = FORMS[system, ""].reading
+        assert reading is not None
+        readings[system], has_indices = reading(figures)
+        if has_indices:
+            source.flaws.remark(
+                f"{source.name} gives the accuracy of {CONSTELLATIONS[system].name} as an index, not in metres, "
+                "and is read so"
+            )
+    return readings
