@@ -11,8 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from rtraim.errors import ConfigError, InputError
-from rtraim.files.navigation import load_navigation
-from rtraim.files.recordings import Recordings
+from rtraim.files.recordings import recordings_for
 from rtraim.files.values import parse_place
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.integrity.records import CLOCK, RESIDUAL_M, VAR_INT_M2, Floats
@@ -34,10 +33,9 @@ class RangeErrors:
 
     def __init__(self, config: Config, files: Sequence[Path], navigation: Sequence[Path], truth: Geodetic) -> None:
         monitor, frame = Pipeline(config), LocalFrame(to_ecef(truth))
-        monitor.navigation.add_records(record for path in navigation for record in load_navigation(path))
         model, samples, groups = error_model(config), [], 0
         airborne = replace(model, **dict.fromkeys(_SCALED_TERMS, 0.0))
-        for report in monitor.reports(Recordings(files).events()):
+        for report in monitor.reports(recordings_for(monitor, files, navigation).events()):
             if solution := report.solution:
                 sky = monitor.sky_builder.build(solution.sky.rangings, frame)
                 for row, ranging in zip(sky.rows.tolist(), sky.rangings, strict=True):

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rtraim.files.navigation import load_navigation
-from rtraim.files.recordings import Recordings
+from rtraim.files.recordings import recordings_for
 from rtraim.files.tracks import Truth, load_receiver_track
 from rtraim.gnss.frames import Geodetic, to_geodetic
 from rtraim.monitor.pipeline import Pipeline
@@ -31,9 +30,10 @@ class Recording:
     def reports(self, folder: Path, config: Config, faults: tuple[Injection, ...] = ()) -> Iterator[Report]:
         """Of the epochs in which there are signals."""
         monitor = Pipeline(config)
-        records = list(load_navigation(folder / self.navigation)) if self.navigation else []
-        monitor.navigation.add_records(records)
-        epochs = inject(Recordings([folder / self.file]).events(), faults, navigation=records)
+        recordings = recordings_for(
+            monitor, [folder / self.file], [folder / self.navigation] if self.navigation else []
+        )
+        epochs = inject(recordings.events(), faults, navigation=recordings.navigation.records)
         return (report for report in monitor.reports(epochs) if report.used or report.unused)
 
     def run(self, folder: Path, config: Config, faults: tuple[Injection, ...] = ()) -> Columns:

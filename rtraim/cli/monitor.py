@@ -21,6 +21,7 @@ from rtraim.cli.options import (
     settings_files,
 )
 from rtraim.cli.outputs import Outputs
+from rtraim.cli.writing import tell
 from rtraim.errors import ConfigError, require_range
 from rtraim.live.session import Session, live
 from rtraim.monitor.report import Reason
@@ -56,6 +57,7 @@ def monitor(
         found = "".join(f"\n  {name}" for name in likely_ports()) or " none is plugged in"
         raise ConfigError(f"name the receiver's port, as in rtraim monitor /dev/ttyACM0. Serial ports here:{found}")
     require_range("--budget-ms", budget_ms, 0, 60_000)
+    outputs: Outputs | None = None
     session = live(
         port,
         make_config(methods, sky, monitoring),
@@ -63,12 +65,12 @@ def monitor(
         configure=configure,
         nav=nav or (),
         budget_ms=budget_ms,
-        on_message=lambda text: outputs.messenger.show(text),
-        on_bytes=lambda data: outputs.record(data),
+        on_message=lambda text: (outputs.messenger.show if outputs else tell)(text),
+        on_bytes=lambda data: outputs and outputs.record(data),
     )
     _stop_on_signals(session)
     pacer, inputs = session.pacer, [port, *(nav or ()), *settings_files(methods, sky)]
-    outputs: Outputs = Outputs(output, pacer.pipeline, pacer.stream.counts, port, inputs, live=True, record=record)
+    outputs = Outputs(output, pacer.pipeline, pacer.stream.counts, port, inputs, live=True, record=record)
     with session, outputs:
         gc.collect()
         gc.freeze()  # keeps the collector away from all that the start has built

@@ -104,6 +104,9 @@ class MonitorOptions:
         bool | None, option("Alert on signs of spoofing.", "--spoofing-guard/--no-spoofing-guard", show_default="on")
     ] = None
     date: Annotated[str | None, option("For RTCM that does not state its week.", metavar="YYYY-MM-DD")] = None
+    allow_late_nav: Annotated[
+        bool | None, option("Use sets from --nav that are stamped too late.", "--allow-late-nav")
+    ] = None
 
 
 @dataclass(frozen=True)

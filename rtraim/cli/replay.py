@@ -24,8 +24,7 @@ from rtraim.cli.options import (
 )
 from rtraim.cli.outputs import ALERTED, BAD_USAGE, INTERRUPTED, Outputs
 from rtraim.errors import InputError, require_range
-from rtraim.files.navigation import load_navigation
-from rtraim.files.recordings import Recordings
+from rtraim.files.recordings import recordings_for
 from rtraim.gnss.observations import Epoch
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Status
@@ -59,9 +58,8 @@ def replay(
     """Run the monitor on recordings."""
     monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
     to_inject = [parse_fault(text) for text in faults or ()]
-    records = [record for path in nav or () for record in load_navigation(path)]
-    monitor.navigation.add_records(records)
-    recordings = Recordings(files, stream=monitor.new_stream())
+    recordings = recordings_for(monitor, files, nav or ())
+    records = recordings.navigation.records
     epochs, felt = recordings.events(), set[Injection]()
     paced = _paced(inject(epochs, to_inject, felt, records) if to_inject else epochs, speed or 0)
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]

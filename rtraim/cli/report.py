@@ -20,9 +20,8 @@ from rtraim.cli.truth import TRUTH, HorizontalTruth, read_truth
 from rtraim.cli.writing import check_outputs, tell, write_whole
 from rtraim.errors import ConfigError, InputError
 from rtraim.files.json_lines import holds_objects, read_objects
-from rtraim.files.navigation import load_navigation
 from rtraim.files.opening import InputFile
-from rtraim.files.recordings import Recordings
+from rtraim.files.recordings import recordings_for
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.settings import Config
 
@@ -79,8 +78,7 @@ def _read(files: Sequence[str]) -> _Reports:
 
 def _replayed(files: Sequence[str], nav: Sequence[Path], config: Config) -> _Reports:
     monitor = Pipeline(config, clock=time.perf_counter)
-    monitor.navigation.add_records(record for path in nav for record in load_navigation(path))
-    for made in monitor.reports(Recordings(files, stream=monitor.new_stream()).events()):
+    for made in monitor.reports(recordings_for(monitor, files, nav).events()):
         yield files[0], made.to_dict()
 
 

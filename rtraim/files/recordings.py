@@ -1,30 +1,34 @@
 """Recordings of any kind, told apart by their content, as events for a monitor."""
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from rtraim.errors import InputError
+from rtraim.files.navigation import load_navigation
 from rtraim.files.opening import InputFile, archive_members, is_pipe
+from rtraim.monitor.pipeline import Pipeline
 from rtraim.protocols.events import Event
 from rtraim.protocols.flaws import Flaws
 from rtraim.protocols.rinex.header import OBSERVATIONS, is_hatanaka, is_rinex, kind_of
+from rtraim.protocols.rinex.navigation import Navigation
 from rtraim.protocols.rinex.observations import read_observations
 from rtraim.protocols.stream import Stream
 
 
 class Recordings:
-    """Files that are read one after the other, as one stream. `frequency_numbers` are GLONASS's, if they are known."""
+    """Files that are read one after the other, as one stream."""
 
     def __init__(
         self,
         paths: Sequence[str | Path],
-        frequency_numbers: Mapping[str, int] | None = None,
         stream: Stream | None = None,
+        navigation: Navigation | None = None,
+        flaws: Flaws | None = None,
     ) -> None:
-        self.stream, self.flaws = stream or Stream(), Flaws()
+        self.stream, self.navigation, self.flaws = stream or Stream(), navigation or Navigation(), flaws or Flaws()
         self.has_rinex = False
-        self._frequency_numbers = frequency_numbers
+        self._frequency_numbers = self.navigation.frequency_numbers()
         self._inputs = [(path, _checked_members(path, self.flaws)) for path in paths]
         self._sizes = [0 if is_pipe(path) else Path(path).stat().st_size for path in paths]
         self._finished_bytes = 0
@@ -54,6 +58,14 @@ class Recordings:
                 yield from read_observations(f"{file.name} (expanded)", lines, self.flaws, self._frequency_numbers)
         else:
             yield from read_observations(file.name, file.lines(), self.flaws, self._frequency_numbers)
+
+
+def recordings_for(monitor: Pipeline, paths: Sequence[str | Path], nav: Sequence[str | Path] = ()) -> Recordings:
+    """Gives the navigation files to the monitor, and readies the recordings with all that those files tell."""
+    flaws = Flaws()
+    navigation = load_navigation(*nav, flaws=flaws, allow_late=monitor.config.allow_late_nav)
+    navigation.feed(monitor.navigation)
+    return Recordings(paths, monitor.new_stream(), navigation, flaws)
 
 
 def _checked_members(path: str | Path, flaws: Flaws) -> Sequence[str | None]:

@@ -17,6 +17,7 @@ from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report
 from rtraim.monitor.settings import Config, support_data
 from rtraim.outputs.messenger import Messenger
+from rtraim.protocols.flaws import Flaws
 
 if TYPE_CHECKING:
     from rtraim.live.link import Link
@@ -55,8 +56,10 @@ def live(
     require_range("budget_ms", budget_ms, 0, 60_000)
     pipeline = Pipeline(config)
     paths = [nav] if isinstance(nav, str | os.PathLike) else nav
-    pipeline.navigation.add_records(record for path in paths for record in load_navigation(Path(path)))
-    messenger = Messenger(on_message or logging.getLogger("rtraim").warning)
+    messenger, flaws = Messenger(on_message or logging.getLogger("rtraim").warning), Flaws()
+    load_navigation(*map(Path, paths), flaws=flaws, allow_late=pipeline.config.allow_late_nav).feed(pipeline.navigation)
+    for line in flaws.lines():
+        messenger.say(line)
     link = Link(name, baud, Wishes("GE", pipeline.config.allow_unhealthy_l5) if configure else None, messenger)
     return Session(pipeline, link, budget_ms / 1000, messenger, on_bytes)
 

@@ -69,6 +69,7 @@ class Config:
 
     spoofing_guard: bool = True
     date: str | None = None  # YYYY-MM-DD, for a stream that does not state its week
+    allow_late_nav: bool = False
 
     def __post_init__(self) -> None:
         for key, kind in _CHOICES.items():
@@ -76,7 +77,7 @@ class Config:
         for key in ("hal_m", "val_m"):
             if getattr(self, key) is not None:
                 require_range(key, getattr(self, key), 0.001, 1e7)
-        for key in ("apply_ism", "allow_unhealthy_l5", "exposure_bound", "spoofing_guard"):
+        for key in ("apply_ism", "allow_unhealthy_l5", "exposure_bound", "spoofing_guard", "allow_late_nav"):
             if not isinstance(value := getattr(self, key), bool) and (key, value) != ("exposure_bound", None):
                 raise ConfigError(f"{key} must be true or false, not {value!r}")
         if self.date is not None:

@@ -43,7 +43,9 @@ def _keplerian(builder: Builder, *keywords: str, accuracy: str = "") -> Callable
     def build(satellite: str, values: Values, sent_s: float | None) -> NavigationRecord:
         fields = {name: values[name] for name in keywords} | ({accuracy: values["accuracy"]} if accuracy else {})
         if "alert" in fields:
-            fields["alert"] = float(bool(int(flags) & _CNAV_ALERT)) if 0 <= (flags := fields["alert"]) < 256 else math.nan
+            fields["alert"] = (
+                float(bool(int(flags) & _CNAV_ALERT)) if 0 <= (flags := fields["alert"]) < 256 else math.nan
+            )
         return builder(satellite, values, **fields, sent_s=sent_s)
 
     return build
@@ -89,7 +91,9 @@ _CNAV_NAMES = _names(
 )
 _GALILEO_NAMES = _names("issue", "toe_s", "source - - accuracy health bgd_e5a_s bgd_e5b_s sent_s")
 _D1_NAMES = _names("-", "toe_s", "- - - accuracy health tgd1_s tgd2_s sent_s")
-_BCNAV_NAMES = _names("a_dot", "toe_s", "delta_n_dot - - - - - - - - tgd_b1c_s tgd_b2a_s - health flags - sent_s - - issue")
+_BCNAV_NAMES = _names(
+    "a_dot", "toe_s", "delta_n_dot - - - - - - - - tgd_b1c_s tgd_b2a_s - health flags - sent_s - - issue"
+)
 _GLONASS_NAMES = "- af0 gamma sent_s x vx ax health y vy ay channel z vz az - - dtau_s ft flags".split()  # noqa: SIM905
 
 _LNAV_KEYS = "issue", "health", "tgd_s"
@@ -103,7 +107,9 @@ _D1 = _keplerian(beidou.d1_record, "health", "tgd1_s", "tgd2_s", accuracy="ura_i
 # By system and message. Before RINEX 4 no message is named, and each system has one form.
 FORMS: Mapping[tuple[str, str], Form] = {
     **{
-        (letter, message): Form(_LNAV_NAMES, _keplerian(records.lnav_record, *_LNAV_KEYS, accuracy="ura_index"), "GPS", ura_reading)
+        (letter, message): Form(
+            _LNAV_NAMES, _keplerian(records.lnav_record, *_LNAV_KEYS, accuracy="ura_index"), "GPS", ura_reading
+        )
         for letter, records in (("G", gps), ("J", qzss))
         for message in ("", "LNAV")
     },

@@ -133,7 +133,7 @@ def test_a_cnav_record_of_rinex_4():
 def test_a_real_rinex_4_pair(data):
     records = load_navigation(data / "rinex" / "KMS300DNK_R_20221591000_01H_MN.rnx.gz")
     reports = replay(data / "rinex" / "KMS300DNK_R_20221591000_01H_30S_MO.crx", records)
-    assert {record.message.name for record in records} == {"LNAV", "INAV", "FNAV"}
+    assert {record.message.name for record in records} == {"LNAV", "INAV", "FNAV", "D1", "D2", "FDMA"}
     assert len(reports) > 10 and all(report.status == "safe" and not report.excluded for report in reports)
 
 
