@@ -23,7 +23,7 @@ SYSTEMS, BANDS = len(CONSTELLATIONS), 3
 GROUPS = SYSTEMS * BANDS
 
 _STRONG_DBHZ, _TRACKED_DBHZ = 30.0, 25.0  # below the second, much of what a receiver reports are false locks
-_SANK_DB, _FELL_DB, _ROSE_DB = -10.0, -6.0, 4.0
+_SANK_DB, _FELL_DB, _LIFTED_DB, _ROSE_DB = -10.0, -6.0, 2.0, 4.0
 _LEARN_EVERY_S = 5.0
 _LONGEST_STEP_S = 60.0
 _DARK = 0.5  # of every constellation's usual count
@@ -42,7 +42,8 @@ class Counts(NamedTuple):
     sound: Sequence[float]  # heard, and not sunk
     steady: Sequence[float]  # heard, and not fallen
     known: Sequence[float]  # it has a usual level
-    risen: Sequence[float]
+    lifted: Sequence[float]  # heard, and a little above its usual level or more
+    risen: Sequence[float]  # heard, and well above it
 
 
 def _groups() -> Ints:
@@ -59,17 +60,19 @@ def _measures() -> Floats:
     """Which of the `Counts` a signal adds to, by its class of level and its class of change."""
     columns = []
     for level in ("faint", "weak", "strong", "unknown"):
-        for change in ("sank", "fell", "same", "rose", "unknown"):
-            heard = level == "strong" or (level == "weak" and change in ("same", "rose"))
+        for change in ("sank", "fell", "same", "lifted", "rose", "unknown"):
+            heard = level == "strong" or (level == "weak" and change in ("same", "lifted", "rose"))
             sound, steady = heard and change != "sank", heard and change not in ("sank", "fell")
-            columns.append((True, heard, sound, steady, change != "unknown", heard and change == "rose"))
+            lifted, risen = heard and change in ("lifted", "rose"), heard and change == "rose"
+            columns.append((True, heard, sound, steady, change != "unknown", lifted, risen))
     return np.array(columns, np.float64).T.copy()
 
 
 CHANNEL_GROUPS = _groups()
+_CHANNEL_BANDS = CHANNEL_GROUPS // SYSTEMS
 # NaN sorts after infinity, and so into a class of its own.
 _LEVEL_EDGES = np.array((_TRACKED_DBHZ, _STRONG_DBHZ, np.inf))
-_CHANGE_EDGES = np.array((_SANK_DB, _FELL_DB, _ROSE_DB, np.inf))
+_CHANGE_EDGES = np.array((_SANK_DB, _FELL_DB, _LIFTED_DB, _ROSE_DB, np.inf))
 _MEASURES = _measures()
 _CLASSES = _MEASURES.shape[1]
 _LEVEL_KEYS = np.arange(0, _CLASSES, len(_CHANGE_EDGES) + 1) * (GROUPS + 1)
@@ -107,10 +110,11 @@ class Census:
                 usual[group] += change * (rise if change > 0 else fall)
 
         tracked = (cn0_dbhz >= _TRACKED_DBHZ) & (cn0_dbhz < np.inf)
-        for band in jammed:
-            tracked &= CHANNEL_GROUPS[channels] // SYSTEMS != band
-        channels, cn0_dbhz = channels[tracked], cn0_dbhz[tracked]
         stale = self._last_s < time_s - _LEVEL_LIFETIME_S
+        for band in jammed:  # its old levels are all there is to measure the jamming by, and what comes after it
+            tracked &= _CHANNEL_BANDS[channels] != band
+            stale &= band != _CHANNEL_BANDS
+        channels, cn0_dbhz = channels[tracked], cn0_dbhz[tracked]
         self._first_s[stale], self.best_dbhz[stale], self.usual_dbhz[stale] = time_s, 0.0, np.nan
         self._last_s[channels] = time_s
         level_dbhz, best_dbhz = self.usual_dbhz[channels], self.best_dbhz[channels]

@@ -14,8 +14,6 @@ _SCORE, _LONGEST_LOOK_S = 4.0, 2.0  # decades below that chance, summed over sec
 _LOOKS_IF_VANISHED = 4  # a stream may drop one constellation's message for an epoch or two
 _RECOVERY_S = 8.0
 _LENIENT_S = 60.0
-# How long a loss outlasts the last sign of an attack. With no sign at all it is most likely a switch.
-_HOLD_S, _HOLD_IF_VANISHED_S = 1800.0, 300.0
 
 
 class Drowning:
@@ -25,14 +23,14 @@ class Drowning:
         self.by_noise = False  # the receiver has tracked the lost constellations faintly, so they are not switched off
         self._census = census
         self._looks, self._score = 0, 0.0
-        self._until_s = self._missed_s = self._lenient_until_s = -math.inf
+        self._missed_s = self._lenient_until_s = -math.inf
 
     @property
     def pending(self) -> bool:
         return self._looks > 0
 
     def expect_another_receiver(self, time_s: float) -> None:
-        """For a while, a constellation that is not tracked at all is not missed."""
+        """For a while, a constellation that is not tracked at all is not missed, unless only one is left."""
         self._lenient_until_s = time_s + _LENIENT_S
 
     def look(self, counts: Counts, time_s: float, step_s: float, corroborated: bool) -> None:
@@ -44,27 +42,26 @@ class Drowning:
             return
         missed = sorted({*self.lost, *lost})
         struggling = any(counts.tracked[system] > counts.sound[system] for system in missed)
-        if time_s <= self._lenient_until_s and not (struggling or corroborated):
-            self._accept(missed)
+        left = sum(count > 0 for count in counts.sound[:SYSTEMS])
+        if time_s <= self._lenient_until_s and left > 1 and not (struggling or corroborated):
+            self.lost = missed
+            self.accept()
             return
         if not self.lost:
             self._looks += 1
             self._score += surprise * min(step_s, _LONGEST_LOOK_S)
             if not (corroborated or (self._score >= _SCORE and (struggling or self._looks >= _LOOKS_IF_VANISHED))):
                 return
-            self._until_s, self.by_noise = time_s + _HOLD_IF_VANISHED_S, False
+            self.by_noise = False
         self.lost, self.by_noise, self._looks, self._score = missed, self.by_noise or struggling, 0, 0.0
-        if struggling or corroborated:
-            self._until_s = time_s + _HOLD_S
         if lost or not _are_back(counts.sound, usual, missed):
             self._missed_s = time_s
         if time_s - self._missed_s >= _RECOVERY_S:
             self.lost, self.recovered_s = [], time_s
-        elif time_s > self._until_s:
-            self._accept(missed)
 
-    def _accept(self, systems: list[int]) -> None:
-        for system in systems:
+    def accept(self) -> None:
+        """Stop missing what is lost."""
+        for system in self.lost:
             self._census.forget(system)
         self.lost, self._looks, self._score = [], 0, 0.0
 

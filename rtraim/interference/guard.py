@@ -6,9 +6,10 @@ from rtraim.gnss.observations import Epoch
 from rtraim.gnss.receiver import Interference
 from rtraim.interference.census import Census, Counts
 from rtraim.interference.drowning import Drowning
+from rtraim.interference.hold import Hold
 from rtraim.interference.jamming import Jamming
 from rtraim.interference.jumps import ClockSteps, PositionJumps
-from rtraim.interference.messages import Messages, Silence, has_conflict
+from rtraim.interference.messages import Messages, Silence, contradicted
 from rtraim.interference.power import Elevations, Power
 from rtraim.interference.records import Evidence, Finding, Fix
 
@@ -17,6 +18,9 @@ _RETURN_S = 60.0  # after an attack has ended, a jump is the way back to the tru
 _TIME_STEP_S = 5.0  # less is a few epochs out of order
 _OTHER_RECORDING_S = 3600.0  # a step beyond this may be the start of another file
 _TIME_ALERT_S, _TIME_HINT_S = 10.0, 1800.0
+_OPENING_S = 2.0  # a jump this early in an alert is the way out
+_FEWEST_CONTRADICTED = 3  # satellites, for a finding; one damaged page can pass its parity check
+_WORDS = tuple(Evidence)
 _RAISED = (Interference.WARNING, Interference.CRITICAL)
 
 
@@ -27,11 +31,13 @@ class Guard:
         self._census = census = Census()
         self._drowning, self._power, self._jamming = Drowning(census), Power(census), Jamming(census)
         self._silence, self._position, self._clock = Silence(), PositionJumps(), ClockSteps()
+        self._hold = Hold()
         self._gps_s: float | None = None
         self._time_s = 0.0  # the stream's own, without its steps back
         self._looked_s = self._went_back_s = -math.inf
         self._findings: list[Evidence] = []  # of the last look
         self._hints: list[Evidence] = []
+        self._conflicts, self._all_lifted = 0, False
 
     def check(
         self,
@@ -44,44 +50,44 @@ class Guard:
     ) -> Finding:
         """`receiver` is what its own detectors say of jamming and of spoofing."""
         time_s = self._advance(gps_s, epoch.clock_reset)
-        position, clock = self._position, self._clock
         if fix is not None:
-            position.update(fix, time_s)
-            clock.update(fix, time_s)
+            self._position.update(fix, time_s)
+            self._clock.update(fix, time_s)
         counts = None
         if time_s - self._looked_s >= _LOOK_EVERY_S:
-            step_s, self._looked_s = time_s - self._looked_s, time_s
             counts = self._census.count(epoch.channels, epoch.cn0_dbhz)
-            self._look(epoch, counts, elevations, messages, gps_s, step_s)
+            self._look(epoch, counts, elevations, messages, gps_s)
 
         evidence = self._weigh(receiver[1] in _RAISED, time_s)
-        drowning, bands = self._drowning, self._jamming.bands
-        if counts and not (evidence or drowning.pending):
-            self._census.learn(epoch.channels, epoch.cn0_dbhz, counts, bands, time_s)
-        return Finding(evidence, bool(bands or (drowning.lost and drowning.by_noise) or receiver[0] in _RAISED))
+        drowning, jamming = self._drowning, self._jamming
+        if not evidence:
+            self._hold.rest(time_s)
+            if counts and not (drowning.pending or self._power.lifted_looks):
+                self._census.learn(epoch.channels, epoch.cn0_dbhz, counts, jamming.bands, time_s)
+        drowned = bool(drowning.lost) and drowning.by_noise
+        return Finding(evidence, drowned or receiver[0] in _RAISED or jamming.is_likely(time_s))
 
     def _advance(self, gps_s: float, clock_reset: bool) -> float:
         step_s = 0.0 if self._gps_s is None else gps_s - self._gps_s
-        self._gps_s = gps_s
-        self._time_s += 1.0 if step_s < -_TIME_STEP_S else step_s
-        if clock_reset or step_s < -_TIME_STEP_S:
+        went_back, self._gps_s = step_s < -_TIME_STEP_S, gps_s
+        self._time_s += 1.0 if went_back else step_s
+        if clock_reset or went_back:
             self._clock.restart()
         if abs(step_s) > _OTHER_RECORDING_S:
             self._position = PositionJumps()
             self._census.forget_levels()
             self._drowning.expect_another_receiver(self._time_s)
-        elif step_s < -_TIME_STEP_S:
-            self._position = PositionJumps()
+        elif went_back:
+            self._position.restart()  # two files that overlap would be a jump back along the track
             if not clock_reset:
                 self._went_back_s = self._time_s
         return self._time_s
 
-    def _look(
-        self, epoch: Epoch, counts: Counts, elevations: Elevations, messages: Messages, gps_s: float, step_s: float
-    ) -> None:
+    def _look(self, epoch: Epoch, counts: Counts, elevations: Elevations, messages: Messages, gps_s: float) -> None:
         time_s, power, findings = self._time_s, self._power, []
+        step_s, self._looked_s = time_s - self._looked_s, time_s
         self._jamming.look(counts, time_s)
-        power.look(epoch.channels, epoch.cn0_dbhz, counts, elevations, time_s)
+        power.look(epoch, counts, elevations, time_s)
         self._silence.look(messages, gps_s, time_s)
         if power.raised.groups:
             findings.append(Evidence.POWER_RAISED)
@@ -89,29 +95,56 @@ class Guard:
             findings.append(Evidence.POWER_FLAT)
         if self._silence.found:
             findings.append(Evidence.AUTHENTICATION_SILENT)
-        self._drowning.look(counts, time_s, step_s, corroborated=bool(findings) or self._position.jumped_s is not None)
+        jumped = self._position.jumped_s is not None
+        self._drowning.look(counts, time_s, step_s, corroborated=jumped or bool(findings))
         if self._drowning.lost:
             findings.append(Evidence.CONSTELLATION_LOST)
+        self._all_lifted = (jumped or bool(findings)) and not power.flat.groups and power.all_lifted(epoch, counts)
         self._findings, self._hints = findings, [Evidence.POWER_RAISED] if power.all_rose else []
-        if messages.contradicted_s and has_conflict(messages, gps_s):
-            self._hints.append(Evidence.NAVIGATION_CONFLICT)
+        self._conflicts = contradicted(messages, gps_s) if messages.contradicted_s else 0
 
     def _weigh(self, flagged: bool, time_s: float) -> tuple[Evidence, ...]:
         position, clock = self._position, self._clock
-        stepped, went_back = clock.hints(time_s), time_s - self._went_back_s < _TIME_HINT_S
-        if not (self._findings or self._hints or flagged or stepped or went_back or position.jumped_s is not None):
+        jumped, stepped = position.holds(time_s), clock.hints(time_s)
+        went_back = time_s - self._went_back_s < _TIME_HINT_S
+        if not (self._findings or self._hints or self._conflicts or flagged or stepped or went_back or jumped):
             return ()
-        detectors = self._drowning, self._silence, self._power.raised, self._power.flat
-        if not self._findings and time_s - max(detector.recovered_s for detector in detectors) <= _RETURN_S:
-            # A receiver that has just been let go jumps back, and finds that the true messages differ.
+        if not self._findings and self._was_let_go(time_s):
+            # The receiver jumps back, and finds that the true messages differ.
             position.jumped_s, clock.stepped_s, self._went_back_s = None, -math.inf, -math.inf
             return ()
         findings = {
-            Evidence.POSITION_JUMP: position.holds(time_s),
+            Evidence.POSITION_JUMP: jumped,
             Evidence.CLOCK_STEP: clock.alerts(time_s),
             Evidence.TIME_STEP: time_s - self._went_back_s < _TIME_ALERT_S,
+            Evidence.NAVIGATION_CONFLICT: self._conflicts >= _FEWEST_CONTRADICTED,
         }
-        hints = {Evidence.CLOCK_STEP: stepped, Evidence.TIME_STEP: went_back, Evidence.RECEIVER_FLAG: flagged}
+        hints = {
+            Evidence.CLOCK_STEP: stepped,
+            Evidence.TIME_STEP: went_back,
+            Evidence.NAVIGATION_CONFLICT: self._conflicts > 0,
+            Evidence.RECEIVER_FLAG: flagged,
+        }
         found = {*self._findings, *(word for word, applies in findings.items() if applies)}
         hinted = {*self._hints, *(word for word, applies in hints.items() if applies)}
-        return tuple(word for word in Evidence if word in found | hinted) if found or len(hinted) > 1 else ()
+        if not found and len(hinted) < 2:
+            return ()
+        backing = hinted | {Evidence.POWER_RAISED} if self._all_lifted else hinted
+        may_be_switch = found == {Evidence.CONSTELLATION_LOST} and not self._drowning.by_noise
+        if self._hold.has_run_out(found, backing, may_be_switch, time_s):
+            self._accept()
+        return tuple(word for word in _WORDS if word in found or word in hinted)
+
+    def _was_let_go(self, time_s: float) -> bool:
+        detectors = self._drowning, self._silence, self._power.raised, self._power.flat
+        if time_s - max(detector.recovered_s for detector in detectors) > _RETURN_S:
+            return False
+        # A spoofer that has only quietened down has not given the position back.
+        jumped_s = self._position.jumped_s
+        return jumped_s is None or not self._position.is_followed or jumped_s > self._hold.since_s + _OPENING_S
+
+    def _accept(self) -> None:
+        self._drowning.accept()
+        self._power.accept()
+        self._silence.accept()
+        self._findings, self._position.jumped_s = [], None

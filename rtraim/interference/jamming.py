@@ -1,10 +1,13 @@
 """Noise in a band takes from all its signals, where an obstruction leaves those of some direction alone."""
 
+import math
+
 from rtraim.interference.census import BANDS, SYSTEMS, Census, Counts
 
 _FEWEST = 5.0  # usual signals, for a band to be judged
 _FALLEN, _BACK = 0.15, 0.35  # shares of the usual count that are as strong as usual
 _HOLD_S = 1800.0  # then what is left is taken as usual: the band may have been switched off
+_SILENCE_S = 60.0  # a jammed receiver keeps finding faint signals, and one without an antenna does not
 
 
 class Jamming:
@@ -12,15 +15,23 @@ class Jamming:
         self.bands: list[int] = []
         self._census = census
         self._since_s: dict[int, float] = {}  # by band
+        self._tracked_s = -math.inf
+
+    def is_likely(self, time_s: float) -> bool:
+        return bool(self.bands) and time_s - self._tracked_s <= _SILENCE_S
 
     def look(self, counts: Counts, time_s: float) -> None:
         usual, steady, since_s = self._census.usual_counts, counts.steady, self._since_s
         self.bands = []
+        if any(counts.tracked):
+            self._tracked_s = time_s
         for band in range(BANDS):
             groups = slice(band * SYSTEMS, (band + 1) * SYSTEMS)
             expected = sum(usual[groups])
             if expected < _FEWEST or sum(steady[groups]) > (_BACK if band in since_s else _FALLEN) * expected:
                 since_s.pop(band, None)
             # Silence from the first moment is as likely an unplugged antenna.
-            elif (band in since_s or any(counts.tracked)) and time_s - since_s.setdefault(band, time_s) <= _HOLD_S:
+            elif (band in since_s or self._tracked_s == time_s) and time_s - since_s.setdefault(
+                band, time_s
+            ) <= _HOLD_S:
                 self.bands.append(band)

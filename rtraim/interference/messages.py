@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-_SILENCE_S = 10.0
+_SILENCE_S = 5.0  # three pages
 _FEWEST_BLANK, _FEWEST_SILENCED = 5, 2
 _TOGETHER_S = 120.0
-_SILENCE_HOLD_S = 1800.0  # the service may really have stopped
+_MEMORY_S = 1800.0  # in a longer gap, the satellites may have handed over the duty one by one
 _CONFLICT_HOLD_S = 60.0
 
 
@@ -26,19 +26,34 @@ class Silence:
     def __init__(self) -> None:
         self.found = False
         self.recovered_s = -math.inf
+        self._accepted = False
 
     def look(self, messages: Messages, gps_s: float, time_s: float) -> None:
         live_s, blank_s = messages.authentication_live_s, messages.authentication_blank_s
-        last_s = max(live_s.values(), default=-math.inf)
-        if not _SILENCE_S <= gps_s - last_s <= _SILENCE_HOLD_S:
-            if self.found and gps_s - last_s < _SILENCE_S:
-                self.recovered_s = time_s
-            self.found = False
-        elif not self.found:
-            blank = [name for name, seen_s in blank_s.items() if seen_s - last_s >= _SILENCE_S / 2]
-            silenced = [name for name in blank if last_s - live_s.get(name, -math.inf) <= _TOGETHER_S]
+        if len(live_s) < _FEWEST_SILENCED:
+            return
+        several_s, last_s = sorted(live_s.values())[-2:]
+        if gps_s - last_s < _SILENCE_S:
+            # One true signal that gets through does not clear the rest.
+            if self.found and (
+                gps_s - several_s < _SILENCE_S or len(_after(blank_s, gps_s - _SILENCE_S)) < _FEWEST_BLANK
+            ):
+                self.found, self.recovered_s = False, time_s
+            self._accepted = False
+        elif not (self.found or self._accepted) and gps_s - last_s <= _MEMORY_S:
+            blank = _after(blank_s, last_s + _SILENCE_S)
+            silenced = [name for name in blank if several_s - live_s.get(name, -math.inf) <= _TOGETHER_S]
             self.found = len(blank) >= _FEWEST_BLANK and len(silenced) >= _FEWEST_SILENCED
 
+    def accept(self) -> None:
+        """The service may really have stopped."""
+        self.found, self._accepted = False, self._accepted or self.found
 
-def has_conflict(messages: Messages, gps_s: float) -> bool:
-    return 0 <= gps_s - max(messages.contradicted_s.values(), default=-math.inf) <= _CONFLICT_HOLD_S
+
+def contradicted(messages: Messages, gps_s: float) -> int:
+    """How many satellites have lately been."""
+    return len(_after(messages.contradicted_s, gps_s - _CONFLICT_HOLD_S))
+
+
+def _after(times_s: Mapping[str, float], start_s: float) -> list[str]:
+    return [name for name, seen_s in times_s.items() if seen_s >= start_s]

@@ -1,19 +1,20 @@
 """A spoofer has to be stronger than the satellites, and all its signals come through one side of the antenna."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.arrays import Bools, Floats
 from rtraim.gnss.constellations import SLOTS
+from rtraim.gnss.observations import Epoch
 from rtraim.interference.census import CHANNEL_GROUPS, GROUPS, SYSTEMS, Census, Counts, chance_of_split
 
 _FEWEST = 4  # signals with a usual level, for a group to be judged
 _MOST, _NEARLY_ALL = 0.6, 0.8  # shares of them that have risen
-_CHANCE = 1e-4
-_RAISED_DB, _STILL_RAISED_DB = 4.0, 2.0  # median rise, beyond that of the other constellations
+# A rise beyond that of the other constellations: the median's least size, and the most that chance may have to say.
+_RAISED_DB, _RAISED_CHANCE = 4.0, 1e-4
+_LIFTED_DB, _LIFTED_CHANCE, _LIFTED_LOOKS = 2.0, 1e-5, 3  # so small a rise must also last
 _LOW_DEG, _HIGH_DEG = 30.0, 40.0
 _LOW_RISE_DB = 6.0
 # An antenna that faces the sky gives low satellites several dB less than high ones, and less than the second level.
@@ -25,26 +26,45 @@ Elevations = Callable[[], Floats]  # in degrees by satellite id, NaN if unknown;
 
 
 class _Latch:
-    """Groups whose power is suspect, until it is seen to be back."""
+    """Groups whose power is suspect, until half of the least rise that would have started it is gone."""
 
     def __init__(self) -> None:
         self.groups: list[int] = []
-        self.recovered_s = -math.inf
-        self._since_s = self._raised_s = -math.inf
+        self.recovered_s = self.since_s = self._raised_s = -math.inf
+        self._floor_db = 0.0
 
-    def start(self, groups: list[int], time_s: float) -> None:
-        self.groups, self._since_s, self._raised_s = groups, time_s, time_s
+    def start(self, groups: list[int], least_db: float, time_s: float) -> None:
+        self.groups, self._floor_db, self.since_s, self._raised_s = groups, least_db / 2, time_s, time_s
 
-    def follow(self, rise_db: float, time_s: float) -> bool:
-        """Whether it has just expired. A rise of NaN is unknown."""
-        if not rise_db < _STILL_RAISED_DB:
+    def follow(self, rise_db: float, time_s: float) -> None:
+        """A rise of NaN is unknown."""
+        if not rise_db < self._floor_db:
             self._raised_s = time_s
-        if time_s - self._raised_s >= _RECOVERY_S:
+        elif time_s - self._raised_s >= _RECOVERY_S:
             self.groups, self.recovered_s = [], time_s
-        elif time_s - self._since_s > _HOLD_S:
-            self.groups = []
-            return True
-        return False
+
+
+class _Rises:
+    """An epoch's signals against their own past."""
+
+    def __init__(self, census: Census, epoch: Epoch) -> None:
+        self.groups = CHANNEL_GROUPS[epoch.channels]
+        self.above_usual_db = epoch.cn0_dbhz - census.usual_dbhz[epoch.channels]
+        # Out of an obstruction, a signal rises above its usual level, but not above its best.
+        self.above_best_db = np.minimum(self.above_usual_db, epoch.cn0_dbhz - census.best_dbhz[epoch.channels])
+
+    def median_db(self, values_db: Floats, chosen: Container[int]) -> float:
+        pairs = zip(self.groups.tolist(), values_db.tolist(), strict=True)
+        known = sorted([value for group, value in pairs if group in chosen and math.isfinite(value)])
+        return known[len(known) // 2] if len(known) >= _FEWEST else math.nan
+
+    def lead_db(self, systems: list[int]) -> float:
+        """Beyond the other constellations, so that an obstruction which takes from all hides nothing."""
+        others_db = self.median_db(self.above_usual_db, set(range(SYSTEMS)).difference(systems))
+        return self.median_db(self.above_usual_db, systems) - (0.0 if math.isnan(others_db) else others_db)
+
+    def reach(self, systems: list[int], least_db: float) -> bool:
+        return self.median_db(self.above_best_db, systems) >= least_db and self.lead_db(systems) >= least_db
 
 
 class Power:
@@ -52,55 +72,69 @@ class Power:
         self.raised = _Latch()  # some constellations rose, and the others did not
         self.flat = _Latch()  # low satellites rose to a level that only high ones have
         self.all_rose = False  # which leaving a wood does too
+        self.lifted_looks = 0
         self._census = census
 
-    def look(self, channels: Ints, cn0_dbhz: Floats, counts: Counts, elevations: Elevations, time_s: float) -> None:
-        self.all_rose = False
-        if max(counts.risen[:GROUPS]) < _MOST * _FEWEST and not (self.raised.groups or self.flat.groups):
+    def look(self, epoch: Epoch, counts: Counts, elevations: Elevations, time_s: float) -> None:
+        raised, flat, known = self.raised, self.flat, counts.known
+        looks, self.lifted_looks, self.all_rose = self.lifted_looks, 0, False
+        if max(counts.lifted) < _MOST * _FEWEST and not (raised.groups or flat.groups):
             return
-        known, risen = counts.known, counts.risen
-        up = [group for group in range(GROUPS) if known[group] >= _FEWEST and risen[group] >= _MOST * known[group]]
-        if not (up or self.raised.groups or self.flat.groups):
+        risen = _mostly(counts.risen, known, GROUPS)
+        self.all_rose = bool(risen) and _nearly_all(counts.risen, known)
+        lifted = [] if raised.groups else _standing_out(counts.lifted, known, _LIFTED_CHANCE)
+        if not (risen or lifted or raised.groups or flat.groups):
             return
-        self.all_rose = sum(risen[:SYSTEMS]) >= _NEARLY_ALL * max(_FEWEST, sum(known[:SYSTEMS]))
-        census, groups = self._census, CHANNEL_GROUPS[channels]
-        rises_db = cn0_dbhz - census.usual_dbhz[channels]
-        # Out of an obstruction, a signal rises above its usual level, but not above its best.
-        excesses_db = np.minimum(rises_db, cn0_dbhz - census.best_dbhz[channels])
 
-        def lead_db(systems: list[int]) -> float:
-            """Beyond the others, so that an obstruction which takes from all hides nothing."""
-            others_db = _median(rises_db, groups, [system for system in range(SYSTEMS) if system not in systems])
-            return _median(rises_db, groups, systems) - (0.0 if math.isnan(others_db) else others_db)
+        rises = _Rises(self._census, epoch)
+        if raised.groups:
+            raised.follow(rises.lead_db(raised.groups), time_s)
+        elif (systems := _standing_out(counts.risen, known, _RAISED_CHANCE)) and rises.reach(systems, _RAISED_DB):
+            raised.start(systems, _RAISED_DB, time_s)
+        elif lifted and rises.reach(lifted, _LIFTED_DB):
+            self.lifted_looks = looks + 1
+            if self.lifted_looks >= _LIFTED_LOOKS:
+                raised.start(lifted, _LIFTED_DB, time_s)
 
-        expired, systems = False, [group for group in up if group < SYSTEMS]
-        if self.raised.groups:
-            expired = self.raised.follow(lead_db(self.raised.groups), time_s)
-        elif _stand_out(systems, counts) and min(_median(excesses_db, groups, systems), lead_db(systems)) >= _RAISED_DB:
-            self.raised.start(systems, time_s)
-        if self.flat.groups:
-            expired |= self.flat.follow(_median(rises_db, groups, self.flat.groups), time_s)
-        elif up:
-            elevations_deg = elevations()[channels // SLOTS]
-            if flat := [group for group in up if _is_flat(groups == group, cn0_dbhz, excesses_db, elevations_deg)]:
-                self.flat.start(flat, time_s)
-        if expired:
-            self._census.forget_levels()
+        if flat.groups:
+            flat.follow(rises.median_db(rises.above_usual_db, flat.groups), time_s)
+        elif risen and epoch.cn0_dbhz.max() >= _FLAT_DBHZ:
+            signals = epoch.cn0_dbhz, rises.above_best_db, elevations()[epoch.channels // SLOTS]
+            if groups := [group for group in risen if _is_flat(rises.groups == group, *signals)]:
+                flat.start(groups, _RAISED_DB, time_s)
+        if any(latch.groups and time_s - latch.since_s > _HOLD_S for latch in (raised, flat)):
+            self.accept()
 
+    def all_lifted(self, epoch: Epoch, counts: Counts) -> bool:
+        """Too common to be evidence, but a switch does not do it."""
+        if not _nearly_all(counts.lifted, [min(pair) for pair in zip(counts.known, counts.heard, strict=True)]):
+            return False
+        return _Rises(self._census, epoch).reach(_mostly(counts.lifted, counts.known, SYSTEMS), _LIFTED_DB)
 
-def _median(values_db: Floats, groups: Ints, chosen: list[int]) -> float:
-    pairs = zip(groups.tolist(), values_db.tolist(), strict=True)
-    known = sorted(value for group, value in pairs if group in chosen and math.isfinite(value))
-    return known[len(known) // 2] if len(known) >= _FEWEST else math.nan
-
-
-def _stand_out(systems: list[int], counts: Counts) -> bool:
-    risen, known = sum(counts.risen[system] for system in systems), sum(counts.known[system] for system in systems)
-    others_risen, others_known = sum(counts.risen[:SYSTEMS]) - risen, sum(counts.known[:SYSTEMS]) - known
-    return chance_of_split(others_risen, others_known, risen, known) < _CHANCE
+    def accept(self) -> None:
+        """Learn the levels anew."""
+        self.raised.groups, self.flat.groups = [], []
+        self._census.forget_levels()
 
 
-def _is_flat(chosen: NDArray[np.bool_], cn0_dbhz: Floats, rises_db: Floats, elevations_deg: Floats) -> bool:
+def _mostly(risen: Sequence[float], known: Sequence[float], groups: int) -> list[int]:
+    return [group for group in range(groups) if risen[group] >= _MOST * known[group] and known[group] >= _FEWEST]
+
+
+def _nearly_all(risen: Sequence[float], known: Sequence[float]) -> bool:
+    return sum(risen[:SYSTEMS]) >= _NEARLY_ALL * max(_FEWEST, sum(known[:SYSTEMS]))
+
+
+def _standing_out(risen: Sequence[float], known: Sequence[float], chance: float) -> list[int]:
+    """The constellations that have risen, if the others have not."""
+    if not (systems := _mostly(risen, known, SYSTEMS)):
+        return []
+    hits, size = sum(risen[system] for system in systems), sum(known[system] for system in systems)
+    others = sum(risen[:SYSTEMS]) - hits, sum(known[:SYSTEMS]) - size
+    return systems if chance_of_split(*others, hits, size) < chance else []
+
+
+def _is_flat(chosen: Bools, cn0_dbhz: Floats, rises_db: Floats, elevations_deg: Floats) -> bool:
     chosen = chosen & np.isfinite(rises_db)
     low, high = chosen & (elevations_deg < _LOW_DEG), chosen & (elevations_deg > _HIGH_DEG)
     if low.sum() < 2 or not high.any() or rises_db[low].mean() < _LOW_RISE_DB:

@@ -20,7 +20,11 @@ from rtraim.navigation.store import NavigationStore
 
 class Guarding:
     def __init__(self, navigation: NavigationStore) -> None:
-        self._guard, self._navigation = Guard(), navigation
+        self._guard = Guard()
+        # The store keeps these up to date in place.
+        self._messages = Messages(
+            navigation.authentication_live_s, navigation.authentication_blank_s, navigation.contradicted_s
+        )
         self._solution: Solution | None = None
 
     def amend(self, values: dict[str, Any], epoch: Epoch, time_s: float) -> None:
@@ -31,7 +35,7 @@ class Guarding:
             if values.get("hpl_m"):
                 fix = Fix(to_ecef(solution.position), None, values["hpl_m"], values["vpl_m"], 0.0, None, 0)
         flags = values["jamming"], values["spoofing"]
-        evidence, jamming = self._guard.check(epoch, time_s, fix, self._elevations_deg, Messages({}, {}, {}), flags)
+        evidence, jamming = self._guard.check(epoch, time_s, fix, self._elevations_deg, self._messages, flags)
         if jamming:
             values["notes"] += (Note.JAMMING_SUSPECTED,)
         if evidence:
