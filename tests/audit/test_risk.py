@@ -1,23 +1,32 @@
 """Small seeded runs of tools/audit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from rtraim import Config
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import with_clock_states
-from rtraim.integrity.settings import Settings
+from rtraim.integrity.records import RESIDUAL_M, with_clock_states
+from rtraim.integrity.settings import Limits, Settings
 from rtraim.monitor.settings import engine_settings
 from rtraim.planning.cases import read_case
 from tests.support.logs import monitor, simulate
 from tests.support.vectors import CASES
-from tools.audit.__main__ import CASES as SETTINGS
-from tools.audit.__main__ import RNP, audit_options
-from tools.audit.exact import HORIZONTAL, VERTICAL, OptionAudit
+from tools.audit.cases import CASES as SETTINGS
+from tools.audit.cases import RNP, audit_options
+from tools.audit.discs import DiscAudit
+from tools.audit.exact import OptionAudit
+from tools.audit.exposure import unmonitored_over_charged
 from tools.audit.gaussian import ErrorAndTest, beyond
 from tools.audit.monte_carlo import run_monte_carlo
-from tools.skies import nominal_sky, sky_of
+from tools.audit.option import HORIZONTAL, VERTICAL, total_shares
+from tools.skies import nominal_sky, sky_of, whole_sky
+
+
+def case_of(name):
+    return Engine(SETTINGS[name].settings), SETTINGS[name].new_sky(np.random.default_rng(4))
 
 
 @pytest.mark.parametrize("mean_m", [0, 3, 6.5])
@@ -52,9 +61,66 @@ def test_it_finds_the_exact_limit_and_fails_just_below_it(document):
 
 @pytest.mark.parametrize("name", SETTINGS)
 def test_no_setting_is_over_budget(name):
-    engine, sky = Engine(engine_settings(SETTINGS[name])), nominal_sky(np.random.default_rng(4), SETTINGS[name])
-    ratios = list(audit_options(engine, sky, engine.fault_model(sky.priors).options[:2]))
-    assert ratios and np.max(ratios) < 1
+    engine, sky = case_of(name)
+    ratios = list(audit_options(engine, sky, engine.fault_model(sky.priors, sky.groups).options[:2]))
+    assert ratios and np.max(ratios) < 1 and total_shares(engine, sky) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("axes", [HORIZONTAL, VERTICAL])
+@pytest.mark.parametrize(("name", "cut"), [("RNP, disc", 0.01), ("whole sky, disc", 0.01), ("LPV-200, disc", 0.1)])
+def test_it_fails_when_a_radius_is_cut(name, cut, axes):
+    """LPV-200 has nominal biases, whose bound leaves some room."""
+    audit = DiscAudit(*case_of(name))
+    radii_m = audit.radii_m(axes)
+    assert audit.risk_over_budget(axes, radii_m) < 1 < audit.risk_over_budget(axes, (1 - cut) * radii_m)
+    radii_m[0] *= 0.8
+    assert audit.risk_over_budget(axes, radii_m) > 1
+
+
+class Altered(Engine):
+    """An engine with a bug: `change` makes it, from an evaluation and the rows."""
+
+    def __init__(self, honest, change):
+        super().__init__(honest.settings)
+        self._change = change
+
+    def evaluate(self, rows, model, excluded=0):
+        found = super().evaluate(rows, model, excluded)
+        return found._replace(**self._change(found, rows))
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        (lambda found, rows: {"hpl_m": found.hpl_m - 0.01}, "falls short"),
+        (lambda found, rows: {"discs": found.discs * (0.9, 1, 1, 1, 1)}, "not about"),
+        (lambda found, rows: {"discs": found.discs - (0, 0, 0, 1e-3 * rows[0, RESIDUAL_M], 0)}, "measurements"),
+    ],
+)
+def test_it_sees_discs_that_the_proof_does_not_cover(change, complaint):
+    engine, sky = case_of("RNP, disc")
+    with pytest.raises(AssertionError, match=complaint):
+        DiscAudit(Altered(engine, change), sky)
+
+
+def test_it_sees_a_list_whose_priors_are_too_small():
+    engine, sky = case_of("whole sky, disc")
+    hopeful = engine.fault_model(tuple(prior._replace(p_sat=prior.p_sat / 2) for prior in sky.priors), sky.groups)
+    engine.fault_model = lambda *_: hopeful
+    assert np.max(list(audit_options(engine, sky, [0]))) > 1
+
+
+def test_the_unmonitored_risk_holds_over_an_hour_but_not_without_the_memory(c_kernel):
+    class Forgetful(Engine):
+        def decide(self, sky, memory, time_s):
+            return super().decide(sky, None, time_s)
+
+    def outcome(kind):
+        random, settings = np.random.default_rng(2), replace(SETTINGS["whole sky, disc"].settings, limits=Limits())
+        return unmonitored_over_charged(kind(settings), whole_sky(random, 20), random, epochs=15, dropout=0.25)
+
+    (honest, with_level), (forgetful, _) = outcome(Engine), outcome(Forgetful)
+    assert honest <= 1 < forgetful and with_level >= 5
 
 
 @pytest.mark.parametrize(

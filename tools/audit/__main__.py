@@ -1,69 +1,49 @@
 """The risk audit. It prints each figure over its budget, and fails if one is above 1."""
 
 import argparse
-import math
 import sys
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.settings import HplMethod
-from rtraim.monitor.settings import Config, engine_settings
+from rtraim.integrity.settings import Limits
+from rtraim.monitor.settings import engine_settings
 from rtraim.planning.coverage import Survey
 from rtraim.planning.geometry import sky_model
-from tools.audit.exact import HORIZONTAL, VERTICAL, OptionAudit
+from tools.audit.cases import CASES, RNP, SIMULATED, audit_options
+from tools.audit.exposure import unmonitored_over_charged
 from tools.audit.monte_carlo import double_faults, run_monte_carlo
-from tools.skies import NOMINAL, Sky, in_view, nominal_sky
+from tools.audit.option import total_shares
+from tools.skies import NOMINAL, in_view, nominal_sky, whole_sky
 
-RNP = Config(environment="airborne")
-LPV = Config(environment="airborne", operation="lpv200", isd="paper-vertical", exclusion="none")
-CASES = {
-    **{f"RNP, {method}": replace(RNP, hpl=method) for method in HplMethod if method is not HplMethod.DISC},
-    "RNP, exposure bound": replace(RNP, exposure_bound=True),
-    "RNP, optimised": replace(RNP, estimator="optimised"),
-    "RNP, when-needed at HAL 15 m": replace(RNP, estimator="when-needed", hal_m=15),
-    "RNP, 40 fault modes": replace(RNP, max_fault_modes=40),
-    "RNP, 2 solver iterations": replace(RNP, max_solver_iterations=2),
-    "LPV-200, direct": LPV,
-    "LPV-200, polygon": replace(LPV, hpl="polygon"),
-    "LPV-200, by probability, optimised": replace(LPV, mode_order="probability", estimator="optimised"),
-}
-
-
-def audit_options(engine: Engine, sky: Sky, options: list[int]) -> Iterator[tuple[float, float]]:
-    """Horizontal and vertical risk over budget, for each of the options that has levels."""
-    for excluded in options:
-        audit = OptionAudit(engine, sky, excluded)
-        if math.isfinite(audit.claim.hpl_m + audit.claim.vpl_m):
-            yield (
-                audit.risk_over_budget(HORIZONTAL, audit.claim.hpl_m),
-                audit.risk_over_budget(VERTICAL, audit.claim.vpl_m),
-            )
+_ROUNDING = 1e-6
+_EPOCHS_IN_EXPOSURE = 120
 
 
 def integrate(skies: int, seed: int) -> float:
-    print("| setting | options audited | horizontal | vertical |\n|---|---|---|---|")
+    print("| setting | options audited | horizontal | vertical | unmonitored | shares |\n|---|---|---|---|---|---|")
     worst = 0.0
-    for name, config in CASES.items():
-        random, engine = np.random.default_rng(seed), Engine(engine_settings(config))
-        ratios: list[tuple[float, float]] = []
-        for sky in (nominal_sky(random, config) for _ in range(skies)):
-            options = engine.fault_model(sky.priors).options
+    for name, (settings, new_sky) in CASES.items():
+        random, engine, shares = np.random.default_rng(seed), Engine(settings), 0.0
+        ratios: list[tuple[float, float, float]] = []
+        for sky in (new_sky(random) for _ in range(skies)):
+            options = engine.fault_model(sky.priors, sky.groups).options
             ratios += audit_options(engine, sky, sorted({0, options[random.integers(len(options))], options[-1]}))
-        horizontal, vertical = np.max(ratios, axis=0)
-        worst = max(worst, horizontal, vertical)
-        print(f"| {name} | {len(ratios)} | {horizontal:.3f} | {vertical:.3f} |", flush=True)
+            shares = max(shares, total_shares(engine, sky))
+        figures = [*np.max(ratios, axis=0), shares]
+        worst = max(worst, *figures)
+        print(f"| {name} | {len(ratios)} | {_cells(figures)} |", flush=True)
     return worst
 
 
-def gained_geometries() -> float:
-    """Those of the paper's Table 2 that least squares loses at HAL 185 m and the searched estimator wins."""
+def gained_geometries(hpl: str) -> float:
+    """Those of the paper's Table 2 that least squares loses at HAL 185 m and the moved position wins."""
     plain = replace(RNP, exclusion="satellites")
-    searched, survey, gained = replace(plain, estimator="when-needed"), Survey(), 0
-    ratios: list[tuple[float, float]] = []
+    searched, survey, gained = replace(plain, estimator="when-needed", hpl=hpl), Survey(), 0
+    ratios: list[tuple[float, float, float]] = []
     models = [sky_model(config, NOMINAL.satellites, True) for config in (plain, searched)]
     for place in survey.places:
         los_enu = survey.lines_of_sight_enu(NOMINAL, place[None], range(survey.epochs))[0]
@@ -74,26 +54,45 @@ def gained_geometries() -> float:
             moved = [mask for mask, evaluation in found.items() if evaluation and evaluation.hpl_m > 185]
             ratios += audit_options(models[1].engine, sky, moved)
             gained += 1
-    print(f"\n{gained} gained geometries, {len(ratios)} options searched: {np.max(ratios, axis=0).round(3)}")
+    print(f"| the {gained} geometries gained by {hpl} | {len(ratios)} | {_cells(np.max(ratios, axis=0))} | |")
     return float(np.max(ratios))
 
 
-def simulate(trials: int, seed: int) -> float:
-    print("\n| setting | false alerts | missed detection | wrong exclusion | exclusions seen |\n|---|---|---|---|---|")
-    worst = 0.0
-    for name in ("RNP, direct", "RNP, polygon", "RNP, optimised"):
+def follow_exposures(skies: int, seed: int) -> float:
+    print("\n| satellites that drop out | epochs with a level | unmonitored at any time |\n|---|---|---|")
+    engine, worst = Engine(replace(CASES["whole sky, disc"].settings, limits=Limits())), 0.0
+    for dropout in (0.0, 0.15, 0.4):
         random = np.random.default_rng(seed)
-        found = run_monte_carlo(engine_settings(CASES[name]), nominal_sky(random, RNP), random, trials)
-        worst = max(worst, found.false_alerts, found.missed_detection + found.wrong_exclusion)
-        figures = f"{found.false_alerts:.3f} | {found.missed_detection:.3f} | {found.wrong_exclusion:.3f}"
-        print(f"| {name} | {figures} | {found.exclusions} |", flush=True)
+        wholes = (whole_sky(random, int(random.integers(16, 41))) for _ in range(skies))
+        found = np.array(
+            [unmonitored_over_charged(engine, sky, random, _EPOCHS_IN_EXPOSURE, dropout) for sky in wholes]
+        )
+        worst = max(worst, found[:, 0].max())
+        print(f"| {dropout:.0%} | {found[:, 1].mean() / _EPOCHS_IN_EXPOSURE:.0%} | {found[:, 0].max():.3f} |")
+    return worst
+
+
+def simulate(trials: int, seed: int) -> float:
+    print("\n| setting | false alerts | missed | wrong exclusion | receiver's fix | exclusions | for the limit |")
+    print("|---" * 7 + "|")
+    worst = 0.0
+    for name in SIMULATED:
+        random, (settings, new_sky) = np.random.default_rng(seed), CASES[name]
+        found = run_monte_carlo(settings, new_sky(random), random, trials)
+        worst = max(worst, found.worst)
+        print(f"| {name} | {_cells(astuple(found)[:4])} | {found.exclusions} | {found.for_the_limit} |", flush=True)
     return worst
 
 
 def count_double_faults(skies: int, trials: int, seed: int) -> None:
-    random, engine = np.random.default_rng(seed), Engine(engine_settings(RNP))
-    outcomes = (double_faults(engine, nominal_sky(random, RNP), random, trials) for _ in range(skies))
-    print("\ntwo faults at once:", dict(sum(outcomes, Counter[str]())))
+    for hpl in ("direct", "disc"):
+        random, engine = np.random.default_rng(seed), Engine(engine_settings(replace(RNP, hpl=hpl)))
+        outcomes = (double_faults(engine, nominal_sky(random, RNP), random, trials) for _ in range(skies))
+        print(f"\ntwo faults at once, {hpl}:", dict(sum(outcomes, Counter[str]())))
+
+
+def _cells(figures: Iterable[float]) -> str:
+    return " | ".join(f"{figure:.3f}" for figure in figures)
 
 
 def main() -> None:
@@ -101,12 +100,11 @@ def main() -> None:
     parser.add_argument("--skies", type=int, default=10, help="for each setting")
     parser.add_argument("--trials", type=int, default=1000, help="for each fault and size")
     parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    worst = max(
-        integrate(arguments.skies, arguments.seed), gained_geometries(), simulate(arguments.trials, arguments.seed)
-    )
-    count_double_faults(10 * arguments.skies, arguments.trials, arguments.seed)
-    sys.exit(0 if worst <= 1 else f"over budget: {worst:.3f}")
+    skies, trials, seed = vars(parser.parse_args()).values()
+    figures = [integrate(skies, seed), gained_geometries("direct"), gained_geometries("disc")]
+    worst = max(*figures, follow_exposures(skies, seed), simulate(trials, seed))
+    count_double_faults(10 * skies, trials, seed)
+    sys.exit(0 if worst <= 1 + _ROUNDING else f"over budget: {worst:.3f}")
 
 
 if __name__ == "__main__":
