@@ -21,11 +21,6 @@ _GOOD_NEWS_LIFETIME_S = 4 * 3600.0 + 120  # as long as a set can stay in use
 UNORDERED = -math.inf  # as the earliest time of sending: this may be older than anything known
 
 
-def bad_news(status: Status) -> Status:
-    """All that is taken from a message that cannot be believed."""
-    return {name: value for name, value in status.items() if value > 0}
-
-
 class News:
     """Of one satellite. A *serial* counts its messages in the order in which they came."""
 
@@ -56,6 +51,10 @@ class News:
             sent_s[name] = max(latest_s, sent_s[name]) if old else latest_s
             standing[name], changed = value, True
         return changed
+
+    def bad_in(self, status: Status) -> dict[str, float]:
+        """All that is taken from a message that cannot be believed: what is raised, or worse than what stands."""
+        return {name: value for name, value in status.items() if value > min(0, self.standing.get(name, 0))}
 
     def hear_terms(self, terms: Terms, sent_s: float) -> bool:
         changed = not terms.items() <= self._terms.items()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from rtraim.gnss.constellations import Pair, Signal
 from rtraim.gnss.observations import Unused
 from rtraim.navigation.assembler import Assembler, Outcome
-from rtraim.navigation.health import UNORDERED, News, bad_news
+from rtraim.navigation.health import UNORDERED, News
 from rtraim.navigation.records import (
     BandBroadcast,
     Broadcast,
@@ -55,7 +55,7 @@ class Satellite:
 
     def take_bad_news(self, status: Status, sent_s: float) -> None:
         """From a page or record that cannot be believed otherwise."""
-        if self._news.hear(bad_news(status), self._serial, UNORDERED, sent_s):
+        if self._news.hear(self._news.bad_in(status), self._serial, UNORDERED, sent_s):
             self.due_s = -math.inf
 
     def take_record(self, record: NavigationRecord, now_s: float) -> Outcome | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rtraim.navigation.assembler import agree
-from rtraim.navigation.health import UNORDERED, News, bad_news
+from rtraim.navigation.health import UNORDERED, News
 from rtraim.navigation.records import Ephemeris, NavigationRecord
 
 _COLLECTION_S = 60.0  # a file's time of sending is when the recorder had the whole set
@@ -60,8 +60,8 @@ class Lane:
                 news.hear(record.status, 0, earliest_s, latest_s)
                 standing = record if news.standing == record.status else record._replace(status=dict(news.standing))
                 self.releases.append(Release(at_s, standing, earliest_s, latest_s))
-            elif news.hear(bad_news(record.status), 0, UNORDERED, latest_s):
-                warning = record._replace(ephemeris=None, status=bad_news(news.standing))
+            elif news.hear(bad := news.bad_in(record.status), 0, UNORDERED, latest_s):
+                warning = record._replace(ephemeris=None, status=bad | news.bad_in(news.standing))
                 self.releases.append(Release(at_s, warning, UNORDERED, latest_s))
         self.times_s = [release.at_s for release in self.releases]
 

@@ -82,6 +82,8 @@ def string_words(number: int, values: Values) -> list[int]:
     for name, (offset, length, unit) in _STRINGS.get(number, {}).items():
         count = round(values.get(name, 0) / unit)
         bits |= (abs(count) | (count < 0) << (length - 1)) << (_SIZE - offset - length)
+    if number >= 5 and number % 2:  # these repeat ln
+        bits |= int(values.get("ln", 0)) << 8
     bits |= sum(((bits & mask).bit_count() & 1) << check for check, mask in enumerate(_CHECKED))
     bits |= (bits.bit_count() & 1) << 7
     return split(bits << (96 - _SIZE), 3)
