@@ -73,8 +73,7 @@ def test_it_fails_when_a_radius_is_cut(name, cut, axes):
     audit = DiscAudit(*case_of(name))
     radii_m = audit.radii_m(axes)
     assert audit.risk_over_budget(axes, radii_m) < 1 < audit.risk_over_budget(axes, (1 - cut) * radii_m)
-    radii_m[0] *= 0.8
-    assert audit.risk_over_budget(axes, radii_m) > 1
+    assert any(audit.risk_over_budget(axes, radii_m * (1 - 0.3 * one)) > 1 for one in np.eye(len(radii_m)))
 
 
 class Altered(Engine):

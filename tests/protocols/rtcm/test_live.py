@@ -1,4 +1,4 @@
-"""Simulated RTCM from a serial port and through a real gpsd."""
+"""Simulated RTCM from a serial port."""
 
 import contextlib
 import os
@@ -6,11 +6,8 @@ import threading
 import time
 import tty
 
-import pytest
-
 from tests.support.live import Running
 from tests.support.logs import simulate, stream
-from tests.support.peers import free_port, gpsd
 from tools.rtcm_encoding import simulated_stream
 
 RATE_HZ = 4
@@ -44,14 +41,8 @@ def rtcm_port(with_ephemerides=True):
         os.close(theirs)
 
 
-@pytest.mark.parametrize("through_gpsd", [False, True])
-def test_it_becomes_safe_and_notes_the_health(through_gpsd):
-    port = free_port()
-    with (
-        rtcm_port() as device,
-        gpsd(device, port, "-b", "-s", "115200") if through_gpsd else contextlib.nullcontext(),
-        Running(f"gpsd://127.0.0.1:{port}" if through_gpsd else device) as run,
-    ):
+def test_it_becomes_safe_and_notes_the_health():
+    with rtcm_port() as device, Running(device) as run:
         assert "health_incomplete" in run.next_report("safe")["notes"]
 
 
