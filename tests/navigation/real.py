@@ -9,6 +9,7 @@ from rtraim.navigation.records import Page
 from rtraim.navigation.store import NavigationStore
 from rtraim.protocols.stream import Stream
 from rtraim.protocols.ubx.rawx import GNSS_IDS
+from tests.support.logs import stream, tampered
 
 
 def payload(satellite, signal_id, words, channel=0):
@@ -38,3 +39,15 @@ def replayed(path):
             if round(event.tow_s) % 10 == 0:
                 sets |= {(r.satellite, r.message.name, r.toe_s): r for r in store.latest_records()}
     return store, sets | {(r.satellite, r.message.name, r.toe_s): r for r in store.latest_records()}
+
+
+def heard(*edits, **scenario):
+    """The store after the first epoch of a simulated hot start, and the signals of each satellite."""
+    store = NavigationStore()
+    for event in Stream().feed(stream(tampered(1, *edits, **scenario))):
+        if isinstance(event, Page):
+            store.add_page(event)
+        elif isinstance(event, Epoch):
+            store.advance(event.time_s)
+            tracked = {name: tuple(signals) for name, signals in event.observations.items()}
+    return store, tracked

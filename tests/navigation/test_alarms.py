@@ -1,7 +1,6 @@
 """Alarms, marginal signals and early returns (GPS SPS Performance Standard 2020, 2.3), through the whole monitor."""
 
 import struct
-from functools import cache
 
 import pytest
 
@@ -10,11 +9,11 @@ from rtraim.navigation.gps import lnav
 from rtraim.navigation.store import NavigationStore
 from rtraim.protocols.ubx.framing import Framer, encode_frame
 from rtraim.protocols.ubx.rawx import SATELLITES
-from rtraim.protocols.ubx.sfrbx import decode_sfrbx
 from rtraim.simulation.broadcast.galileo import inav_words
 from rtraim.simulation.broadcast.gps import cnav_words
 from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
+from tests.navigation.real import heard
 from tests.support.logs import edited, misleading, monitor, only, rebuilt, simulate, tampered
 
 STEP_S = 6  # between epochs, each of which then brings one LNAV subframe
@@ -99,7 +98,7 @@ def test_when_all_pages_stop_it_is_not_safe_for_long():
 
 def test_with_a_file_alone_there_are_no_pages_to_miss():
     store = NavigationStore()
-    store.add_records(heard().latest_records())
+    store.add_records(heard()[0].latest_records())
     for elapsed_s in (0, 600):
         store.advance(Scenario().start_s + 60 + elapsed_s)
         assert store.broadcast("G05", L1_L2C).orbit and store.health_not_heard
@@ -109,15 +108,6 @@ def sending(encoder, **fields):
     return encoder, "G05", lambda *_: fields
 
 
-@cache
-def heard(*edits, **scenario):
-    store = NavigationStore()
-    for frame in Framer().feed(tampered(1, *edits, **scenario)[0].pages):
-        store.add_page(decode_sfrbx(frame.payload))
-    store.advance(Scenario().start_s)
-    return store
-
-
 @pytest.mark.parametrize(
     ("encoder", "field"), [("lnav_words", "lnav_ura"), ("cnav_words", "ura_ed"), ("cnav_words", "ura_ned0")]
 )
@@ -125,7 +115,7 @@ def test_an_accuracy_index_of_eight_is_marginal(encoder, field):
     assert monitor(tampered(1, sending(encoder, **{field: 8})))[0].unused.get("G05") == "no_accuracy"
     seven = sending(encoder, **{field: 7})
     assert "G05" in monitor(tampered(1, seven))[0].used
-    assert 48 <= heard(seven).broadcast("G05", L1_L2C).min_ura_m < 49
+    assert 48 <= heard(seven)[0].broadcast("G05", L1_L2C).min_ura_m < 49
 
 
 @pytest.mark.parametrize(("scenario", "pair"), [({}, L1_L2C), (L5, L1_L5Q)])
@@ -133,8 +123,8 @@ def test_cnavs_accuracy_counts_beside_an_lnav_set(scenario, pair):
     poor, none = sending("cnav_words", ura_ed=6), sending("cnav_words", ura_ed=15)
     assert monitor(tampered(1, none, **scenario))[0].unused.get("G05") == "no_accuracy"
     assert monitor(tampered(1, poor, **scenario))[0].hpl_m > monitor(simulate(1, **scenario))[0].hpl_m
-    assert heard(poor, **scenario).broadcast("G05", pair).min_ura_m >= 24
-    assert heard(none, **scenario).broadcast("G05", L1P_L2P).min_ura_m == 0
+    assert heard(poor, **scenario)[0].broadcast("G05", pair).min_ura_m >= 24
+    assert heard(none, **scenario)[0].broadcast("G05", L1P_L2P).min_ura_m == 0
 
 
 @pytest.mark.parametrize(("scenario", "signal_id"), [({}, L2C_ID), (L5, L5_ID)])

@@ -18,6 +18,7 @@ MAX_STEPS = 2016  # two weeks
 
 Vector = tuple[float, float, float]
 _Knot = tuple[complex, float, complex, float, complex, float]  # position, velocity and acceleration: x + iy, and z
+_Stages = tuple[complex, float, complex, float, complex, float]  # the accelerations at the quarters of a step
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,7 @@ class GlonassOrbit:
         since_s = time_s - self.toe_s
         index = round(since_s / _STEP_S)
         knot = self._knots.get(index) or self._knot(index)
-        xy, z, _, _ = self._step(knot, index * _STEP_S, since_s - index * _STEP_S)
+        xy, z, _ = self._step(knot, index * _STEP_S, since_s - index * _STEP_S)
         xy *= rect(1.0, -EARTH_RATE_RAD_S * since_s)
         return xy.real, xy.imag, z, 0.0
 
@@ -51,17 +52,24 @@ class GlonassOrbit:
             (x, y, z), (vx, vy, vz) = self.position_m, self.velocity_m_s
             xy = complex(x, y)
             knots[0] = xy, z, complex(vx, vy) + 1j * EARTH_RATE_RAD_S * xy, vz, *self._force(xy, z, 0.0)
-        step_s = way * _STEP_S
         for at in range(0, index, way):
             if at + way not in knots:
-                xy, z, sum_xy, sum_z = self._step(knots[at], at * _STEP_S, step_s)
-                a, az = self._force(xy, z, at * _STEP_S + step_s)
-                v, vz = knots[at][2:4]
-                knots[at + way] = xy, z, v + step_s / 90 * (sum_xy + 7 * a), vz + step_s / 90 * (sum_z + 7 * az), a, az
+                knots[at + way] = self._next_knot(knots[at], at * _STEP_S, way * _STEP_S)
         return knots[index]
 
-    def _step(self, knot: _Knot, since_s: float, h: float) -> tuple[complex, float, complex, float]:
-        """The position `h` seconds on, and all but the last term of Boole's sum for the velocity."""
+    def _next_knot(self, knot: _Knot, since_s: float, h: float) -> _Knot:
+        xy, z, v, vz, a, az = knot
+        next_xy, next_z, (b, bz, c, cz, d, dz) = self._step(knot, since_s, h)
+        # The last stage is not at the new position: its own error cancels those of the others.
+        e, ez = self._force(
+            xy + h * v + h * h / 14 * (6 * b - c + 2 * d), z + h * vz + h * h / 14 * (6 * bz - cz + 2 * dz), since_s + h
+        )
+        v += h / 90 * (7 * (a + e) + 32 * (b + d) + 12 * c)
+        vz += h / 90 * (7 * (az + ez) + 32 * (bz + dz) + 12 * cz)
+        return next_xy, next_z, v, vz, *self._force(next_xy, next_z, since_s + h)
+
+    def _step(self, knot: _Knot, since_s: float, h: float) -> tuple[complex, float, _Stages]:
+        """The position `h` seconds on."""
         xy, z, v, vz, a, az = knot
         q, hh, force = h / 4, h * h, self._force
         v, vz = v * q, vz * q
@@ -75,8 +83,7 @@ class GlonassOrbit:
         return (
             xy + 4 * v + hh / 90 * (7 * a + 24 * b + 6 * c + 8 * d),
             z + 4 * vz + hh / 90 * (7 * az + 24 * bz + 6 * cz + 8 * dz),
-            7 * a + 32 * (b + d) + 12 * c,
-            7 * az + 32 * (bz + dz) + 12 * cz,
+            (b, bz, c, cz, d, dz),
         )
 
     def _force(self, xy: complex, z: float, since_s: float) -> tuple[complex, float]:
@@ -84,9 +91,8 @@ class GlonassOrbit:
         central, oblate = -_GRAVITY_M3_S2 / (r2 * math.sqrt(r2)), _OBLATENESS_M2 / r2
         across = central * (1 + oblate * (1 - 5 * z * z / r2))
         ax, ay, az = self.acceleration_m_s2
-        return across * xy + complex(ax, ay) * rect(1.0, EARTH_RATE_RAD_S * since_s), (
-            across + 2 * central * oblate
-        ) * z + az
+        pull = complex(ax, ay) * rect(1.0, EARTH_RATE_RAD_S * since_s)
+        return across * xy + pull, (across + 2 * central * oblate) * z + az
 
     @property
     def is_plausible(self) -> bool:
