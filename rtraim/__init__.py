@@ -1,14 +1,15 @@
-"""Real-time Advanced RAIM for dual-frequency GPS and Galileo.
+"""Real-time Advanced RAIM for GPS, Galileo, BeiDou, GLONASS and QZSS.
 
 The names below are the public interface (docs/python.md). Every module under this one is private.
 """
 
-from rtraim.errors import ConfigError
+from rtraim.errors import ConfigError, InputError
+from rtraim.files.replaying import replay
 from rtraim.files.settings import load_support_data
 from rtraim.gnss.observations import Unused
 from rtraim.integrity.records import Levels
 from rtraim.live.session import live  # the function hides the private package of that name
-from rtraim.monitor.pipeline import Monitor
+from rtraim.monitor.feeding import Monitor
 from rtraim.monitor.report import Note, Reason, Report, Status
 from rtraim.monitor.settings import Config
 from rtraim.planning.api import coverage, predict
@@ -19,6 +20,7 @@ __version__ = VERSION
 __all__ = [
     "Config",
     "ConfigError",
+    "InputError",
     "Levels",
     "Monitor",
     "Note",
@@ -31,4 +33,5 @@ __all__ = [
     "load_support_data",
     "predict",
     "protection_levels",
+    "replay",
 ]

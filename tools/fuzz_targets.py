@@ -35,7 +35,7 @@ _EDIT_BYTES = 4
 
 
 def check_reports(monitor: Pipeline, reports: Iterable[Report]) -> None:
-    to_nmea = NmeaFormatter(monitor.engine.kernel, unsafe_positions=True)
+    to_nmea, monitor.reporter.wants_quality = NmeaFormatter(unsafe_positions=True), True
     for report in reports:
         json.loads(json_line(report))
         assert b"nan" not in csv_line(report) and b"inf" not in csv_line(report)

@@ -31,7 +31,7 @@ def levels(
     from rtraim.planning.cases import read_case
     from rtraim.planning.text import levels_json
 
-    settings, kernel = engine_settings(make_config(methods, exposure_bound=False)), select_kernel()
+    settings, kernel = engine_settings(make_config(methods, exposure_bound=False, ranging="iono-free")), select_kernel()
     done = refused = 0
     with InputFile(cases) as file:
         for place, document in read_objects(file):

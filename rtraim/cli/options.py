@@ -15,7 +15,7 @@ from rtraim.files.values import parse_number
 from rtraim.integrity.operations import Operation
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.integrity.support_data import PRESETS, SupportData
-from rtraim.monitor.settings import Config
+from rtraim.monitor.settings import Config, Position, Ranging
 from rtraim.ranging.error_model import Environment
 from rtraim.simulation.faults import FAULT_HELP, Injection
 
@@ -72,6 +72,12 @@ class SkyOptions:
         option("Change a term of the error model.", metavar="KEY=VALUE", callback=with_configured_terms),
     ] = None
     mask_deg: Annotated[float | None, option("Elevation mask.", metavar="DEGREES", show_default="5")] = None
+    ranging: Annotated[
+        str | None, _choice("How bands are used", Ranging, "uncombined; iono-free if airborne or lpv200")
+    ] = None
+    constellations: Annotated[
+        str | None, option("Which to use.", metavar="LETTERS", show_default="G,E,C,R,J; G,E if iono-free")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,8 @@ class MonitorOptions:
     allow_late_nav: Annotated[
         bool | None, option("Use sets from --nav that are stamped too late.", "--allow-late-nav")
     ] = None
+    position: Annotated[str | None, _choice("Whose position is reported and bounded", Position, "own")] = None
+    detail: Annotated[bool | None, option("Add each tracked satellite to JSON Lines.", "--detail")] = None
 
 
 @dataclass(frozen=True)

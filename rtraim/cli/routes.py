@@ -38,7 +38,8 @@ def open_routes(options: OutputOptions, monitor: Pipeline, warn: Warn) -> list[R
     if options.nmea:
         from rtraim.outputs.formats.nmea import NmeaFormatter
 
-        nmea = NmeaFormatter(monitor.engine.kernel, options.nmea_unsafe_positions, options.geoid_m)
+        monitor.reporter.wants_quality = True
+        nmea = NmeaFormatter(options.nmea_unsafe_positions, options.geoid_m)
         routes.append(Route(nmea, opened(options.nmea, options.nmea_baud), is_perishable=True))
     if options.mavlink:
         from rtraim.outputs.formats.mavlink import MavlinkFormatter

@@ -106,7 +106,6 @@ class Constellation:
     ubx_id: int
     rtcm_id: int  # the type of its MSM, without the last digit
     nmea_id: int
-    clock_of: str  # the constellation whose receiver clocks it shares: its own letter, as a rule
     standard: bool = False  # one of the two that the ARAIM baseline is written for
     channel_bias_m: float = 0.0  # sigma of the receiver's delays, where each satellite has a frequency of its own
 
@@ -129,7 +128,6 @@ GPS = Constellation(
     ubx_id=0,
     rtcm_id=107,
     nmea_id=1,
-    clock_of="G",
     standard=True,
 )
 GALILEO = Constellation(
@@ -147,7 +145,6 @@ GALILEO = Constellation(
     ubx_id=2,
     rtcm_id=109,
     nmea_id=3,
-    clock_of="E",
     standard=True,
 )
 GLONASS = Constellation(
@@ -161,7 +158,6 @@ GLONASS = Constellation(
     ubx_id=6,
     rtcm_id=108,
     nmea_id=2,
-    clock_of="R",
     channel_bias_m=4.0,
 )
 BEIDOU = Constellation(
@@ -181,7 +177,6 @@ BEIDOU = Constellation(
     ubx_id=3,
     rtcm_id=112,
     nmea_id=4,
-    clock_of="C",
 )
 QZSS = Constellation(
     letter="J",
@@ -199,7 +194,6 @@ QZSS = Constellation(
     ubx_id=5,
     rtcm_id=111,
     nmea_id=5,
-    clock_of="G",
 )
 
 # The order is that of the satellites' ids, and so of the fault modes.
@@ -222,7 +216,3 @@ CHANNEL_COUNT = len(SATELLITES) * SLOTS
 CHANNEL_FREQUENCY_HZ, CHANNEL_STEP_HZ = np.full((2, CHANNEL_COUNT), np.nan)
 CHANNEL_FREQUENCY_HZ[list(CHANNEL_NAMES)] = [FREQUENCY_HZ[signal] for _, signal in CHANNELS]
 CHANNEL_STEP_HZ[list(CHANNEL_NAMES)] = [FREQUENCY_STEP_HZ.get(signal, 0.0) for _, signal in CHANNELS]
-
-# Until their users read the table.
-PAIRS = {row.letter: row.pairs for row in (GPS, GALILEO)}
-SATELLITE_NUMBERS = {row.letter: row.numbers for row in (GPS, GALILEO)}

@@ -63,6 +63,11 @@ class LocalFrame:
         east, north, up = (axis[0] * x + axis[1] * y + axis[2] * z for axis in self.axes)
         return east, north, up
 
+    def turned(self, east: float, north: float, up: float) -> Vector:
+        """A direction or a velocity, in ECEF."""
+        e, n, u = self.axes
+        return e[0] * east + n[0] * north + u[0] * up, e[1] * east + n[1] * north + u[1] * up, n[2] * north + u[2] * up
+
     def from_enu(self, east_m: float, north_m: float, up_m: float) -> Vector:
         (x, y, z), (east, north, up) = self.origin_ecef_m, self.axes
         return (

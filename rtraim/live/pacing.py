@@ -7,7 +7,7 @@ from dataclasses import replace
 from rtraim.gnss.observations import Epoch
 from rtraim.live.port import Arrival
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import DetailedReport, Reason, Report, withdrawn
+from rtraim.monitor.report import Reason, Report, withdrawn
 from rtraim.protocols.stream import Stream
 
 MAX_LAG_S = 1.0
@@ -104,7 +104,7 @@ class Pacer:
         """How long until there is a report to give, if nothing comes."""
         return max(0.0, self._speak_at_s - self._clock())
 
-    def _timed(self, report: DetailedReport, arrived_s: float, is_skipped: bool) -> Report:
+    def _timed(self, report: Report, arrived_s: float, is_skipped: bool) -> Report:
         taken_s = self._clock() - arrived_s
         if taken_s > self._budget_s and not is_skipped:
             report = withdrawn(report, Reason.DEADLINE_MISSED)

@@ -1,167 +1,172 @@
-"""The per-epoch pipeline. It does no I/O and has no clock of its own, so every input takes the same path."""
+"""Events in, reports out. It does no I/O and has no clock of its own, so every input takes the same path."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
-from rtraim.gnss.constellations import satellite_order
 from rtraim.gnss.observations import Epoch, Unused
-from rtraim.gnss.receiver import Indication, Interference
-from rtraim.gnss.time import iso_8601, to_utc
+from rtraim.gnss.receiver import Indication, ReceiverFix
 from rtraim.integrity.engine import Engine
+from rtraim.interference.records import Finding
+from rtraim.monitor.assessment import Assessment
+from rtraim.monitor.bearings import Bearings
 from rtraim.monitor.dating import noon_s
 from rtraim.monitor.guarding import Guarding
 from rtraim.monitor.indications import Indications
-from rtraim.monitor.report import DetailedReport, Note, Reason, Report, Status, finite
-from rtraim.monitor.settings import Config, describe, engine_settings, error_model, support_data
-from rtraim.monitor.solver import Solution, Solver
-from rtraim.monitor.verdict import judge
+from rtraim.monitor.report import Note, Reason, Report, Status
+from rtraim.monitor.reporter import Reporter
+from rtraim.monitor.settings import (
+    Config,
+    Position,
+    Ranging,
+    engine_settings,
+    error_model,
+    letters_of,
+    ranging_of,
+    support_data,
+)
+from rtraim.monitor.solution import Failure, Solution
+from rtraim.monitor.solver import Solver
+from rtraim.monitor.timeline import Timeline
+from rtraim.monitor.verdict import Verdict, judge
 from rtraim.navigation.records import NavigationRecord, Page
 from rtraim.navigation.store import NavigationStore
 from rtraim.protocols.events import Event
 from rtraim.protocols.stream import Stream
-from rtraim.ranging.ranging import Ranger
+from rtraim.ranging.bands import BandRanger
+from rtraim.ranging.pairs import PairRanger
 from rtraim.ranging.sky import SkyBuilder
-from rtraim.ranging.smoothing import SmootherBank
 from rtraim.ranging.trust import TrustTable
 
-
-class Monitor:
-    """Bytes in, reports out. A report depends only on what came before it in the stream.
-
-    `clock` returns seconds, such as `time.perf_counter`; without one, `compute_ms` is None.
-    """
-
-    def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
-        self._pipeline = Pipeline(config, clock=clock)
-        self._stream = self._pipeline.new_stream()
-
-    def feed(self, chunk: bytes) -> list[Report]:
-        """Take the next bytes of a UBX or RTCM 3 stream, and return a report for each epoch that they complete."""
-        return [report.plain() for report in self._pipeline.reports(self._stream.feed(bytes(chunk)))]
+_SAME_EPOCH_S = 0.02  # a receiver rounds the time of its fix, and steers its clock by milliseconds
+_NO_FIX = ReceiverFix(math.nan, None, (0.0, 0.0, 0.0))
 
 
 class Pipeline:
-    """The monitor with its parts in view, for the commands: they also feed it RINEX epochs, and skip stale ones."""
+    """`clock` returns seconds, and only times the epochs."""
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
         self.config = config = config or Config()
         self.engine = Engine(engine_settings(config))
         self.navigation = NavigationStore(config.allow_unhealthy_l5)
-        self._indications = Indications()
-        self._guarding = Guarding(self.navigation) if config.spoofing_guard else None
-        self._pages_came = False
-        self._clock = clock
-        limits, local = self.engine.settings.limits, error_model(config)
-        self._smoothers, self._ranger = SmootherBank(local), Ranger(self.navigation)
-        self._trust = TrustTable(support_data(config), vertical=math.isfinite(limits.val_m))
+        self.solution: Solution | None = None  # of the last epoch
+        local, ranger = error_model(config), BandRanger if ranging_of(config) is Ranging.UNCOMBINED else PairRanger
+        self._ranger = ranger(self.navigation, local, letters_of(config))
+        self._trust = TrustTable(support_data(config), vertical=math.isfinite(self.engine.settings.limits.val_m))
         self.sky_builder = SkyBuilder(local, self._trust, config.mask_deg, config.max_satellites)
         self._solver = Solver(self.engine, self.sky_builder, config.max_position_iterations)
-        self._constants: dict[str, Any] = {
-            "hal_m": finite(limits.hal_m),
-            "val_m": finite(limits.val_m),
-            "settings": describe(config),
-        }
-        self._time_s = -math.inf
+        self._bearings = Bearings(self.navigation)
+        self._guarding = Guarding(self.navigation, self._bearings) if config.spoofing_guard else None
+        self.reporter = Reporter(config, self.engine, self._bearings)
+        self._timeline, self._indications, self._clock = Timeline(), Indications(), clock
+        self._bounds_receiver = config.position == Position.RECEIVER
+        self._waiting: tuple[Assessment, float] | None = None  # for the receiver's fix, with the time spent so far
+        self._fix = _NO_FIX
+        self._pages_came = False
 
     @property
     def has_navigation(self) -> bool:
         """Whether any navigation data have come, from a file or in the stream."""
         return self.navigation.has_records or self._pages_came
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether an epoch's report is held until the receiver's fix comes."""
+        return self._waiting is not None
+
     def new_stream(self, now_s: float | None = None) -> Stream:
         """If it states no week, that comes from `date`, else the present time, else the navigation files."""
         return Stream(noon_s(self.config.date) if self.config.date else now_s or self.navigation.filed_time_s)
 
-    def reports(self, events: Iterable[Event]) -> Iterator[DetailedReport]:
+    def reports(self, events: Iterable[Event]) -> Iterator[Report]:
+        """Of a whole recording."""
         for event in events:
             yield from self.take(event)
+        yield from self.flush()
 
-    def take(self, event: Event, skip: Reason | None = None) -> tuple[DetailedReport, ...]:
+    def take(self, event: Event, skip: Reason | None = None) -> tuple[Report, ...]:
         """With `skip`, an epoch keeps the navigation data and smoothing up to date, but nothing is solved."""
         if isinstance(event, Page):
             self._pages_came = True
             self.navigation.add_page(event)
         elif isinstance(event, Epoch):
-            return (self._run(event, skip),)
+            return self.flush() + self._run(event, skip)
+        elif isinstance(event, ReceiverFix):
+            self._fix = event
+            if self._waiting and self._has_fix_for(self._waiting[0]):
+                return self.flush()
         elif isinstance(event, Indication):
             self._indications.add(event)
         elif isinstance(event, NavigationRecord):
             self.navigation.add_record(event)
         return ()
 
-    def _run(self, epoch: Epoch, skip: Reason | None) -> DetailedReport:
-        whole = epoch
-        epoch = Epoch.of(
-            epoch.week,
-            epoch.tow_s,
-            {name: signals for name, signals in epoch.observations.items() if name[0] in "GE"},
-            epoch.leap_s,
-            epoch.clock_reset,
-        )
-        started_s = self._clock() if self._clock else 0.0
-        time_s = epoch.time_s
-        values: dict[str, Any] = self._constants | {"gps_week": epoch.week, "gps_tow_s": finite(epoch.tow_s)}
-        if time_s is None:
-            values |= _no_solution(epoch, Reason.TIME_UNKNOWN, {}, Unused.TIME_UNKNOWN)
-        else:
-            values["utc"] = iso_8601(to_utc(time_s, epoch.leap_s))
-            values |= self._outcome(epoch, time_s, skip)
-        values["notes"] = (*self._standing_notes(), *values.get("notes", ()))
-        values["jamming"], values["spoofing"] = self._indications.worst(time_s or 0.0)
-        if self._guarding and time_s is not None:
-            self._guarding.amend(values, whole, time_s)
-        if values["spoofing"] is Interference.CRITICAL:  # consistent spoofing passes every test of ours
-            values |= {"status": Status.ALERT, "reasons": (Reason.SPOOFING_AFFIRMED, *values["reasons"])}
-        if self._clock:
-            values["compute_ms"] = round(1000 * (self._clock() - started_s), 3)
-        return DetailedReport(**values)
+    def flush(self) -> tuple[Report, ...]:
+        """Stop waiting for the receiver's fix."""
+        if self._waiting is None:
+            return ()
+        (assessment, spent_s), self._waiting = self._waiting, None
+        started_s = self._now_s() - spent_s
+        verdict = judge(assessment, self.engine.settings, self._fix if self._has_fix_for(assessment) else _NO_FIX)
+        return self._report(assessment, verdict, started_s)
 
     def without_epoch(self, reason: Reason) -> Report:
         """What to say when there is nothing to go on."""
-        return Report(reasons=(reason,), notes=self._standing_notes(), **self._constants)
+        return self.reporter.without_epoch(reason, self._standing_notes())
 
-    def _outcome(self, epoch: Epoch, time_s: float, skip: Reason | None) -> dict[str, Any]:
-        previous_s, self._time_s = self._time_s, time_s
-        if time_s == previous_s:
-            return _no_solution(epoch, Reason.TIME_NOT_ADVANCING, {})
-        self.navigation.advance(time_s, epoch.leap_s)
-        offered, unused = self._smoothers.update(epoch, time_s)
-        if skip or time_s < previous_s:
-            return _no_solution(epoch, skip or Reason.TIME_NOT_ADVANCING, unused)
-        if self.config.apply_ism:
-            self._trust.apply_messages(self.navigation.support_messages, time_s)
+    def _run(self, epoch: Epoch, skip: Reason | None) -> tuple[Report, ...]:
+        started_s, time_s = self._now_s(), epoch.time_s
+        flags = self._indications.worst(time_s or 0.0)
+        outcome: Solution | Failure = Failure((Reason.TIME_UNKNOWN,), {}, Unused.TIME_UNKNOWN)
+        finding = Finding()
+        if time_s is not None:
+            outcome = self._solve(epoch, time_s, skip)  # ranges, subsets, tests, exclusion and levels
+            if self._guarding:
+                finding = self._guarding.check(epoch, time_s, outcome, flags)
+        self.solution = outcome if isinstance(outcome, Solution) else None
+        assessment = Assessment(epoch, outcome, finding, *flags, self._standing_notes())
+        verdict = judge(assessment, self.engine.settings)
+        if self._bounds_receiver:
+            if verdict.status is Status.SAFE or self._has_fix_for(assessment):
+                self._waiting = assessment, self._now_s() - started_s
+                return self.flush() if self._has_fix_for(assessment) else ()
+            verdict = verdict._replace(position=None, velocity_enu_m_s=None)  # bad news never waits for a position
+        return self._report(assessment, verdict, started_s)
 
-        rangings, without_data = self._ranger.rangings(offered, time_s)
-        unused |= without_data
-        solution = self._solver.solve(rangings, time_s)
-        if not isinstance(solution, Solution):
-            unused |= solution.unused if solution else {}
-            clocks = len({ranging.pair for ranging in rangings if ranging.satellite not in unused})
-            enough = len(epoch.observations) - len(unused) >= 3 + max(1, clocks)
-            return _no_solution(epoch, Reason.NO_CONVERGENCE if enough else Reason.TOO_FEW_SATELLITES, unused)
-        unused |= solution.sky.unused
-        if not solution.converged:
-            return _no_solution(epoch, Reason.NO_CONVERGENCE, unused)
-        return judge(solution, self.engine.settings) | {"unused": _in_order(unused)}
+    def _solve(self, epoch: Epoch, time_s: float, skip: Reason | None) -> Solution | Failure:
+        if time_s == self._timeline.time_s:
+            return Failure((Reason.TIME_NOT_ADVANCING,), {})
+        is_new = self._timeline.advance(time_s)
+        ranges = self._ranger.ranges(epoch, time_s, with_news=self.navigation.advance(time_s, epoch.leap_s))
+        if self.navigation.date_disputed:
+            return Failure((Reason.TIME_UNKNOWN,), {}, Unused.TIME_UNKNOWN)
+        if skip or not is_new:
+            return Failure((skip or Reason.TIME_NOT_ADVANCING,), ranges.roster.unused)
+        if self.config.apply_ism and self._trust.apply_messages(self.navigation.support_messages, time_s):
+            self.sky_builder.forget_trust()
+        outcome = self._solver.solve(ranges, time_s, self.navigation.klobuchar)
+        if isinstance(outcome, Solution):
+            self._bearings.stand_at(outcome.view.frame, time_s)
+        return outcome
+
+    def _report(self, assessment: Assessment, verdict: Verdict, started_s: float) -> tuple[Report]:
+        if verdict.status is Status.SAFE:
+            self._timeline.mark_safe(self._timeline.time_s)
+        compute_ms = round(1000 * (self._clock() - started_s), 3) if self._clock else None
+        return (self.reporter.report(assessment, verdict, compute_ms),)
+
+    def _has_fix_for(self, assessment: Assessment) -> bool:
+        return abs(assessment.seconds_to(self._fix)) <= _SAME_EPOCH_S
+
+    def _now_s(self) -> float:
+        return self._clock() if self._clock else 0.0
 
     def _standing_notes(self) -> tuple[Note, ...]:
-        notes = {
-            Note.UNHEALTHY_L5_ALLOWED: self.config.allow_unhealthy_l5,
-            Note.NAVIGATION_CONFLICT: self.navigation.recent_conflict,
-            Note.HEALTH_NOT_HEARD: self.navigation.health_not_heard,
-            Note.HEALTH_INCOMPLETE: self.navigation.health_incomplete,
-            Note.ISM_RECEIVED: self.navigation.support_messages,
-            Note.ISM_APPLIED: self._trust.messages_applied,
-        }
-        return tuple(note for note, applies in notes.items() if applies)
-
-
-def _no_solution(
-    epoch: Epoch, reason: Reason, unused: dict[str, Unused], others: Unused = Unused.NO_SOLUTION
-) -> dict[str, Any]:
-    return {"reasons": (reason,), "unused": _in_order(dict.fromkeys(epoch.observations, others) | unused)}
-
-
-def _in_order(unused: dict[str, Unused]) -> dict[str, Unused]:
-    return {satellite: unused[satellite] for satellite in sorted(unused, key=satellite_order)}
+        notes = (
+            (Note.UNHEALTHY_L5_ALLOWED, self.config.allow_unhealthy_l5),
+            (Note.NAVIGATION_CONFLICT, self.navigation.recent_conflict),
+            (Note.HEALTH_NOT_HEARD, self.navigation.health_not_heard),
+            (Note.HEALTH_INCOMPLETE, self.navigation.health_incomplete),
+            (Note.ISM_RECEIVED, self.navigation.support_messages),
+            (Note.ISM_APPLIED, self._trust.messages_applied),
+        )
+        return tuple([note for note, applies in notes if applies])

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
+from rtraim.gnss.frames import Vector
 from rtraim.gnss.observations import Unused
 from rtraim.gnss.receiver import Interference
 from rtraim.interference.records import Evidence
-from rtraim.monitor.solver import Solution
 
 SCHEMA = 1
 
@@ -42,6 +42,8 @@ class Reason(StrEnum):
     STOPPED = "stopped"
 
     SPOOFING_SUSPECTED = "spoofing_suspected"
+    NO_RECEIVER_FIX = "no_receiver_fix"
+    WAITING_FOR_NAVIGATION = "waiting_for_navigation"
 
 
 class Note(StrEnum):
@@ -58,6 +60,38 @@ class Note(StrEnum):
     ISM_APPLIED = "ism_applied"
     JAMMING_SUSPECTED = "jamming_suspected"
     HEALTH_INCOMPLETE = "health_incomplete"
+    IONOSPHERE_DISTURBED = "ionosphere_disturbed"
+
+
+class TrackedSatellite(NamedTuple):
+    name: str
+    azimuth_deg: float | None
+    elevation_deg: float | None
+    cn0_dbhz: float | None  # of the first of its signals
+    signals: tuple[str, ...]  # those in the solution; for an unused satellite, those tracked
+    residual_m: float | None  # what the solution leaves of its range
+    sigma_m: float | None  # of that range, for integrity
+    state: str  # "used", "excluded", or why it is unused
+
+
+class FixQuality(NamedTuple):
+    """What NMEA and its like carry beside the levels. Sigmas are of the accuracy model; None where unknown."""
+
+    hdop: float | None = None
+    vdop: float | None = None
+    pdop: float | None = None
+    residual_rms_m: float | None = None
+    sigma_north_m: float | None = None
+    sigma_east_m: float | None = None
+    sigma_up_m: float | None = None
+    sigma_major_m: float | None = None
+    sigma_minor_m: float | None = None
+    major_azimuth_deg: float | None = None
+    excluded_bias_m: float | None = None  # if exactly one satellite is excluded
+    excluded_sigma_m: float | None = None
+    excluded_shift_enu_m: Vector | None = None  # how far the excluded satellites would have moved the position
+    climb_m_s: float | None = None
+    sky: tuple[TrackedSatellite, ...] = ()  # up to a second old
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,34 +125,32 @@ class Report:
     compute_ms: float | None = field(default=None, compare=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     spoofing_evidence: tuple[Evidence, ...] = ()
+    speed_m_s: float | None = None
+    course_deg: float | None = None
+    geoid_m: float | None = None
+    limited_by: tuple[str, ...] | None = None
+    receiver_offset_m: float | None = None
+    satellites: tuple[TrackedSatellite, ...] | None = None  # with `detail`
+    quality: FixQuality | None = field(default=None, compare=False, repr=False)  # for the outputs; never stored
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         values = {name: getattr(self, name) for name in FIELDS}
-        lists = {name: list(values[name]) for name in ("reasons", "used", "excluded", "notes", "spoofing_evidence")}
-        return values | lists | {"unused": dict(self.unused), "settings": dict(self.settings)}
+        values |= {name: list(value) for name, value in values.items() if isinstance(value, tuple)}
+        values |= {"unused": dict(self.unused), "settings": dict(self.settings)}
+        if self.satellites is not None:
+            values["satellites"] = [{**one._asdict(), "signals": list(one.signals)} for one in self.satellites]
+        return values
 
 
-FIELDS = tuple(entry.name for entry in fields(Report))
+FIELDS = tuple(entry.name for entry in fields(Report) if entry.name not in ("satellites", "quality"))  # in every report
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class DetailedReport(Report):
-    """With the solution behind it, which the NMEA sentences need and a user's list of reports should not hold."""
-
-    solution: Solution | None = field(default=None, compare=False, repr=False)
-
-    def plain(self) -> Report:
-        report = object.__new__(Report)  # a frozen dataclass's constructor would take five times as long
-        vars(report).update(vars(self))
-        del vars(report)["solution"]
-        return report
-
-
-def withdrawn(report: DetailedReport, reason: Reason) -> DetailedReport:
+def withdrawn(report: Report, reason: Reason) -> Report:
     """The report without its promise, for one that comes too late. An alert stays an alert."""
     status = Status.ALERT if report.status is Status.ALERT else Status.UNAVAILABLE
-    return replace(report, status=status, reasons=(*report.reasons, reason), hpl_m=None, vpl_m=None, emt_m=None)
+    reasons = (*report.reasons, reason)
+    return replace(report, status=status, reasons=reasons, hpl_m=None, vpl_m=None, emt_m=None, limited_by=None)
 
 
 def finite(value: float) -> float | None:

@@ -1,12 +1,14 @@
 """The monitor's settings. Each has a flag of the same name, and a key in a configuration file."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import PurePath
 from typing import Any, TypeVar
 
 from rtraim.errors import ConfigError, checked_table, require_count, require_range
+from rtraim.gnss.constellations import CONSTELLATIONS
 from rtraim.integrity.operations import REQUIREMENTS, Operation
 from rtraim.integrity.settings import (
     MAX_FAULT_MODES,
@@ -24,6 +26,18 @@ from rtraim.ranging.error_model import ERROR_MODELS, Environment, ErrorModel
 
 _Choice = TypeVar("_Choice", bound=StrEnum)
 
+
+class Ranging(StrEnum):
+    UNCOMBINED = "uncombined"
+    IONO_FREE = "iono-free"
+
+
+class Position(StrEnum):
+    OWN = "own"
+    RECEIVER = "receiver"
+
+
+_STANDARD = "".join(letter for letter, row in CONSTELLATIONS.items() if row.standard)
 _CHOICES: dict[str, type[StrEnum]] = {
     "operation": Operation,
     "hpl": HplMethod,
@@ -61,7 +75,7 @@ class Config:
     mask_deg: float = 5.0
     allow_unhealthy_l5: bool = False
 
-    max_satellites: int = 32
+    max_satellites: int = MAX_SATELLITES
     max_fault_modes: int = 1024
     max_solver_iterations: int = MAX_SOLVER_ITERATIONS
     max_exclusion_trials: int = 40
@@ -70,14 +84,23 @@ class Config:
     spoofing_guard: bool = True
     date: str | None = None  # YYYY-MM-DD, for a stream that does not state its week
     allow_late_nav: bool = False
+    ranging: str | None = None  # None: iono-free for `airborne` and `lpv200`, else uncombined
+    constellations: str | Sequence[str] | None = None  # such as "G,E"; None: all, or those two if iono-free
+    position: str = "own"
+    detail: bool = False
 
     def __post_init__(self) -> None:
         for key, kind in _CHOICES.items():
             object.__setattr__(self, key, choose(key, getattr(self, key), kind).value)
+        object.__setattr__(self, "position", choose("position", self.position, Position).value)
+        if self.ranging is not None:
+            object.__setattr__(self, "ranging", choose("ranging", self.ranging, Ranging).value)
+        if self.constellations is not None:
+            object.__setattr__(self, "constellations", _checked_constellations(self.constellations))
         for key in ("hal_m", "val_m"):
             if getattr(self, key) is not None:
                 require_range(key, getattr(self, key), 0.001, 1e7)
-        for key in ("apply_ism", "allow_unhealthy_l5", "exposure_bound", "spoofing_guard", "allow_late_nav"):
+        for key in ("apply_ism", "allow_unhealthy_l5", "exposure_bound", "spoofing_guard", "allow_late_nav", "detail"):
             if not isinstance(value := getattr(self, key), bool) and (key, value) != ("exposure_bound", None):
                 raise ConfigError(f"{key} must be true or false, not {value!r}")
         if self.date is not None:
@@ -105,6 +128,29 @@ def choose(key: str, value: object, kind: type[_Choice]) -> _Choice:
         raise ConfigError(f"{key} must be one of {', '.join(kind)}, not {value!r}") from None
 
 
+def _checked_constellations(given: object) -> str:
+    """As letters in the table's order, between commas. Names will do too."""
+    words = re.split(r"[\s,+]+", ",".join(map(str, given)) if isinstance(given, list | tuple | set) else str(given))
+    names = {row.name.upper(): letter for letter, row in CONSTELLATIONS.items()}
+    letters = set("".join(names.get(word.upper(), word.upper()) for word in words))
+    if not letters or not letters <= set(CONSTELLATIONS):
+        known = ", ".join(f"{letter} ({row.name})" for letter, row in CONSTELLATIONS.items())
+        raise ConfigError(f"constellations must be some of {known}, written like G,E, not {given!r}")
+    return ",".join(letter for letter in CONSTELLATIONS if letter in letters)
+
+
+def ranging_of(config: Config) -> Ranging:
+    is_aviation = config.environment == Environment.AIRBORNE or config.operation == Operation.LPV_200
+    return Ranging(config.ranging or (Ranging.IONO_FREE if is_aviation else Ranging.UNCOMBINED))
+
+
+def letters_of(config: Config) -> str:
+    """Of the constellations to use."""
+    if config.constellations:
+        return "".join(config.constellations).replace(",", "")
+    return _STANDARD if ranging_of(config) is Ranging.IONO_FREE else "".join(CONSTELLATIONS)
+
+
 def support_data(config: Config) -> SupportData:
     return config.isd if isinstance(config.isd, SupportData) else preset(config.isd)
 
@@ -129,6 +175,7 @@ def engine_settings(config: Config) -> Settings:
         max_fault_modes=config.max_fault_modes,
         max_solver_iterations=config.max_solver_iterations,
         hold_s=config.hold_s,
+        full_sky=ranging_of(config) is Ranging.UNCOMBINED or not set(letters_of(config)) <= set(_STANDARD),
         max_exclusion_trials=config.max_exclusion_trials,
     )
 
@@ -138,4 +185,5 @@ def describe(config: Config) -> dict[str, Any]:
     defaults, data = vars(Config()), support_data(config)
     described = {key: value for key, value in vars(config).items() if key in _CHOICES or value != defaults[key]}
     described |= {"isd": data.name, "exposure_bound": engine_settings(config).exposure_bound}
+    described |= {"ranging": ranging_of(config).value, "constellations": ",".join(letters_of(config))}
     return described | ({"support_data": data.changes} if data.changes else {})

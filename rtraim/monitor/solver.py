@@ -5,14 +5,13 @@ reported is exactly the one that the levels bound.
 """
 
 import math
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import numpy as np
 
-from rtraim.gnss.frames import Geodetic, LocalFrame, Vector, to_geodetic
-from rtraim.integrity import records
+from rtraim.gnss.frames import LocalFrame, Vector, to_geodetic
+from rtraim.gnss.ionosphere import Klobuchar
+from rtraim.gnss.observations import Unused
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.records import (
     CLOCK,
@@ -23,12 +22,17 @@ from rtraim.integrity.records import (
     VAR_INT_M2,
     Decision,
     Memory,
+    Sky,
     Step,
     with_clock_states,
 )
 from rtraim.integrity.settings import MAX_SATELLITES
-from rtraim.ranging.ranging import Ranging
-from rtraim.ranging.sky import Sky, SkyBuilder
+from rtraim.monitor.disturbance import Disturbance
+from rtraim.monitor.motion import motion
+from rtraim.monitor.report import Reason
+from rtraim.monitor.solution import Failure, Solution
+from rtraim.ranging.roster import Ranges
+from rtraim.ranging.sky import SkyBuilder, View
 
 _COLD_START_ITERATIONS = 10
 _COLD_START_STEP_M = 10.0
@@ -38,75 +42,67 @@ _LOWEST_HEIGHT_M, _HIGHEST_HEIGHT_M = -5_000.0, 100_000.0
 _START_LIFETIME_S = 60.0
 
 
-@dataclass(frozen=True, slots=True)
-class Solution:
-    sky: Sky
-    decision: Decision
-    position: Geodetic
-    converged: bool
-    used: tuple[str, ...]
-    excluded: tuple[str, ...]
-
-
 class Solver:
     """Carries the last position and the exclusion hold from one epoch to the next."""
 
     def __init__(self, engine: Engine, builder: SkyBuilder, max_passes: int) -> None:
-        self._engine, self._builder = engine, builder
-        self._max_passes = max_passes
+        self._engine, self._builder, self._max_passes = engine, builder, max_passes
+        self._disturbance = Disturbance()
         self._start: Vector | None = None
         self._time_s = -math.inf
         self._memory: Memory = None
 
-    def solve(self, rangings: Sequence[Ranging], time_s: float) -> Solution | Sky | None:
-        """Without a solution: the sky that failed, or None if there was not even a point to start from."""
+    def solve(self, ranges: Ranges, time_s: float, klobuchar: Klobuchar | None) -> Solution | Failure:
         start = self._start if 0 <= time_s - self._time_s <= _START_LIFETIME_S else None
         self._start, self._time_s = None, time_s
-        start = start or self._cold_start(rangings[:MAX_SATELLITES])
+        start = start or self._cold_start(ranges)
         if start is None:
-            return None
+            return _failure(
+                len(ranges.roster.entries), len(set(ranges.roster.clocks[0].tolist())), ranges.roster.unused
+            )
         for _ in range(self._max_passes):
-            sky = self._builder.build(rangings, LocalFrame(start))
-            if len(sky.rows) < 4:
-                return sky
-            names = [ranging.satellite for ranging in sky.rangings]
-            numbers = [128 * (name[0] != "G") + int(name[1:]) for name in names]
-            problem = records.Sky(with_clock_states(sky.rows), numbers, sky.priors)
-            decision = self._engine.decide(problem, self._memory, time_s)
-            if decision is None:
-                return sky
-            start = sky.frame.from_enu(*decision.likeliest[:3])
-            if converged := _is_small(decision.likeliest):
-                break
+            view = self._builder.view(ranges, LocalFrame(start), time_s, klobuchar)
+            seating = view.seating
+            sky = self._builder.sky(view) if len(seating.names) >= 4 else None
+            if sky is None or (decision := self._engine.decide(sky, self._memory, time_s)) is None:
+                return _failure(len(seating.names), len({entry.clocks[0] for entry in seating.entries}), seating.unused)
+            start = view.frame.from_enu(*decision.likeliest)
+            if _is_small(decision.likeliest) and _is_near_ground(view.frame.origin.height_m):
+                self._start = start
+                return self._solution(view, sky, decision)
+        self._start = start if _is_near_ground(to_geodetic(start).height_m) else None
+        return Failure((Reason.NO_CONVERGENCE,), seating.unused)
 
-        assert decision is not None  # there is always a pass
-        position = to_geodetic(sky.frame.from_enu(*decision.fit[:3]))
-        converged = converged and _LOWEST_HEIGHT_M < sky.frame.origin.height_m < _HIGHEST_HEIGHT_M
-        excluded = tuple(name for row, name in enumerate(names) if decision.excluded >> row & 1)
-        if _LOWEST_HEIGHT_M < position.height_m < _HIGHEST_HEIGHT_M:
-            self._start = start
-        if converged:
-            self._memory = decision.memory
-        excluded = _with_those_left_alone(sky, excluded) if excluded else excluded
-        used = tuple(name for name in names if name not in excluded)
-        return Solution(sky, decision, position, converged, used, excluded)
+    def _solution(self, view: View, sky: Sky, decision: Decision) -> Solution | Failure:
+        seating, fit, widened = view.seating, decision.fit, None
+        if seating.is_uncombined and decision.consistent:
+            widening = self._disturbance.widening(sky, seating.design, fit, view.time_s)
+            if widening > 1:
+                widened = self._engine.decide(self._builder.sky(view, widening), self._memory, view.time_s)
+                if widened is None:
+                    return Failure((Reason.TOO_FEW_SATELLITES,), seating.unused)
+        self._memory = decision.memory
+        excluded = seating.with_those_left_alone(decision.excluded) if decision.excluded else ()
+        used = tuple(name for name in seating.names if name not in excluded) if excluded else seating.names
+        position_m = view.frame.from_enu(fit.east_m, fit.north_m, fit.up_m)
+        moving = motion(view, decision.excluded, self._engine.kernel)
+        return Solution(view, sky, decision, widened, position_m, to_geodetic(position_m), used, excluded, moving)
 
-    def _cold_start(self, rangings: Sequence[Ranging]) -> Vector | None:
-        """Unweighted, from the Earth's centre, with no atmosphere: good to some tens of metres."""
-        if len(rangings) < 4:
+    def _cold_start(self, ranges: Ranges) -> Vector | None:
+        """Unweighted, from the Earth's centre, on one range each, with no atmosphere: good to some tens of metres."""
+        satellites_m, ranges_m = ranges.position_m[:MAX_SATELLITES], ranges.range_m[0, :MAX_SATELLITES]
+        if len(ranges_m) < 4:
             return None
-        pairs = list(dict.fromkeys(ranging.pair for ranging in rangings))
-        satellites_m = np.array([(ranging.x_m, ranging.y_m, ranging.z_m) for ranging in rangings])
-        ranges_m = np.array([ranging.range_m for ranging in rangings])
-        rows, position_m = np.zeros((len(rangings), SKY_COLUMNS)), np.zeros(3)
-        rows[:, [VAR_INT_M2, VAR_ACC_M2]] = 1.0
-        rows[:, CLOCK] = [pairs.index(ranging.pair) for ranging in rangings]
+        rows, position_m = np.zeros((len(ranges_m), SKY_COLUMNS)), np.zeros(3)
+        rows[:, VAR_INT_M2] = rows[:, VAR_ACC_M2] = 1.0
+        rows[:, CLOCK] = ranges.roster.clocks[0, :MAX_SATELLITES]
+        rows = with_clock_states(rows)
         for _ in range(_COLD_START_ITERATIONS):
-            distances_m = np.linalg.norm(satellites_m - position_m, axis=1)
-            rows[:, LOS_ENU] = (satellites_m - position_m) / distances_m[:, None]  # any frame will do
+            lines_m = satellites_m - position_m
+            distances_m = np.sqrt(np.square(lines_m).sum(axis=1))
+            rows[:, LOS_ENU] = lines_m / distances_m[:, None]  # any frame will do
             rows[:, RESIDUAL_M] = ranges_m - distances_m
-            fit = self._engine.kernel.fit(with_clock_states(rows), 0)
-            if fit is None:
+            if (fit := self._engine.kernel.fit(rows, 0)) is None:
                 return None
             position_m += fit[:3]
             if math.hypot(*fit[:3]) < _COLD_START_STEP_M:
@@ -115,11 +111,14 @@ class Solver:
         return None
 
 
-def _with_those_left_alone(sky: Sky, excluded: tuple[str, ...]) -> tuple[str, ...]:
-    """Of two satellites on one clock, either may be the faulty one, and the one that is left moves nothing."""
-    left = Counter(ranging.pair for ranging in sky.rangings if ranging.satellite not in excluded)
-    return tuple(r.satellite for r in sky.rangings if r.satellite in excluded or left[r.pair] == 1)
+def _failure(satellites: int, clocks: int, unused: Mapping[str, Unused]) -> Failure:
+    enough = satellites >= 3 + max(1, clocks)
+    return Failure((Reason.NO_CONVERGENCE if enough else Reason.TOO_FEW_SATELLITES,), unused)
 
 
 def _is_small(step: Step) -> bool:
     return math.hypot(step.east_m, step.north_m) < _LINEAR_HORIZONTAL_M and abs(step.up_m) < _LINEAR_VERTICAL_M
+
+
+def _is_near_ground(height_m: float) -> bool:
+    return _LOWEST_HEIGHT_M < height_m < _HIGHEST_HEIGHT_M

@@ -98,11 +98,11 @@ def sky_model(config: Config, satellites: tuple[str, ...], worst_exclusion: bool
 
 @lru_cache(maxsize=8)
 def _engine(config: Config, worst_exclusion: bool) -> Engine:
-    settings = engine_settings(config)
+    settings = replace(engine_settings(config), full_sky=False)
     return Engine(settings if worst_exclusion else replace(settings, exclusion=Exclusion.NONE))
 
 
 @lru_cache(maxsize=8)
 def _local_variances_m2(config: Config) -> tuple[Floats, Floats]:
     model, sines = error_model(config), np.sin(np.linspace(0, np.pi / 2, _TABLE_STEPS))
-    return sines, np.array([model.typical_variance_m2(angle) for angle in np.degrees(np.arcsin(sines)).tolist()])
+    return sines, model.typical_variance_m2(sines)

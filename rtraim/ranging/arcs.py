@@ -1,38 +1,63 @@
-"""Broadcast orbits as one-minute cubics, which cost an eighth of Kepler's equation and stray under a millimetre."""
+"""Broadcast orbits as one-minute cubics: all satellites are evaluated in one step, to within a millimetre."""
 
-from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
+import numpy as np
+
+from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.constellations import SATELLITE_IDS, SATELLITES, SPEED_OF_LIGHT_M_S
 from rtraim.gnss.orbits import Trajectory
+from rtraim.ranging.roster import Roster
 
-_NODE_STEP_S = 20.0
-_ARC_S = 3 * _NODE_STEP_S
+_ARC_S = 60.0
+_NODES_S = (0.0, 20.0, 40.0, 60.0)
+_STAGGER_S = 7  # between one satellite's arcs and the next one's, so that no epoch pays for them all
+_POWERS = np.arange(4.0)
+_NODES_TO_CUBIC = np.linalg.inv(np.array(_NODES_S)[:, None] ** _POWERS)
+_DERIVATIVE = np.diag(_POWERS[1:], 1)
+_NODES_TO_CUBICS = np.stack([_NODES_TO_CUBIC, _DERIVATIVE @ _NODES_TO_CUBIC])
 
 
-class Arc:
-    """By the satellite's own clock, as the time of transmission that a pseudorange gives is."""
+class Arcs:
+    """By each satellite's own clock, as the time of transmission that a pseudorange gives is."""
 
-    __slots__ = ("_cubics", "end_s", "orbit", "start_s")
+    def __init__(self) -> None:
+        self._orbits: list[Trajectory | None] = [None] * len(SATELLITES)
+        self._all_starts_s = np.full(len(SATELLITES), -np.inf)
+        self._all_cubics = np.zeros((len(SATELLITES), 4, 8))  # by power: four coordinates, then their rates
+        self._roster: Roster | None = None
+        self._ids: Ints = np.empty(0, np.intp)
+        self._starts_s, self._cubics = self._all_starts_s[:0], self._all_cubics[:0]
 
-    def __init__(self, orbit: Trajectory, sent_s: float) -> None:
-        self.orbit = orbit
-        self.start_s = sent_s // _ARC_S * _ARC_S  # on a fixed grid, so that no result depends on an earlier epoch
-        self.end_s = self.start_s + _ARC_S
-        nodes = [_exact(orbit, self.start_s + _NODE_STEP_S * index) for index in range(4)]
-        # Newton's forward differences.
-        self._cubics = [
-            (a, b - a, (c - 2 * b + a) / 2, (d - 3 * c + 3 * b - a) / 6) for a, b, c, d in zip(*nodes, strict=True)
-        ]
+    def at(self, roster: Roster, sent_s: Floats) -> Floats:
+        """A row for each satellite: ECEF x, y, z and its clock with relativity, in metres; then their rates."""
+        if roster is not self._roster:
+            self._seat(roster)
+        since_s = sent_s - self._starts_s
+        if np.count_nonzero(due := since_s // _ARC_S != 0):
+            self._renew(roster, due.nonzero()[0].tolist(), sent_s.tolist())
+            since_s = sent_s - self._starts_s
+        return np.matmul(since_s[:, None, None] ** _POWERS, self._cubics)[:, 0]  # type: ignore[no-any-return]
 
-    def at(self, sent_s: float) -> tuple[float, float, float, float]:
-        """ECEF x, y and z, and the clock's offset, relativity included: all in metres."""
-        u = (sent_s - self.start_s) / _NODE_STEP_S
-        v, w = u - 1, u - 2
-        x, y, z, clock = self._cubics
-        return (
-            x[0] + u * (x[1] + v * (x[2] + w * x[3])),
-            y[0] + u * (y[1] + v * (y[2] + w * y[3])),
-            z[0] + u * (z[1] + v * (z[2] + w * z[3])),
-            clock[0] + u * (clock[1] + v * (clock[2] + w * clock[3])),
-        )
+    def _seat(self, roster: Roster) -> None:
+        ids = [SATELLITE_IDS[entry.satellite] for entry in roster.entries]
+        for index, entry in zip(ids, roster.entries, strict=True):
+            if self._orbits[index] is not entry.orbit:
+                self._orbits[index], self._all_starts_s[index] = entry.orbit, -np.inf
+        self._roster, self._ids = roster, np.array(ids, np.intp)
+        self._starts_s, self._cubics = self._all_starts_s.take(self._ids), self._all_cubics.take(self._ids, axis=0)
+
+    def _renew(self, roster: Roster, due: list[int], sent_s: list[float]) -> None:
+        ids = self._ids.take(due)
+        starts_s, nodes = [], []
+        for column, index in zip(due, ids.tolist(), strict=True):
+            # On a fixed grid, so that no result depends on an earlier epoch.
+            start_s = (sent_s[column] - index * _STAGGER_S) // _ARC_S * _ARC_S + index * _STAGGER_S
+            starts_s.append(start_s)
+            nodes.append([_exact(roster.entries[column].orbit, start_s + node_s) for node_s in _NODES_S])
+        nodes_m = np.array(nodes)
+        cubics = np.concatenate(_NODES_TO_CUBICS[:, None] @ (nodes_m - nodes_m[:, :1]), axis=-1)
+        cubics[:, 0, :4] += nodes_m[:, 0]
+        self._all_starts_s[ids] = self._starts_s[due] = starts_s
+        self._all_cubics[ids] = self._cubics[due] = cubics
 
 
 def _exact(orbit: Trajectory, sent_s: float) -> tuple[float, float, float, float]:

@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, fields
 from enum import StrEnum
-from math import asin, degrees, exp, radians, sin
+from math import degrees, log
+from typing import NamedTuple
+
+import numpy as np
 
 from rtraim.errors import require_range
+from rtraim.gnss.arrays import Floats
 from rtraim.gnss.atmosphere import obliquity
-from rtraim.gnss.constellations import E1_E5B, Pair
-from rtraim.gnss.observations import Observation
+from rtraim.gnss.constellations import E1_E5B
 
 REFERENCE_CN0_DBHZ = 45.0
+SETTLED_S = 1e9  # an age at which smoothing has done all that it can
+_DEGREES, _PER_DB = degrees(1), log(10) / 10
 _TROPOSPHERE_SIGMA_M = 0.12
 # The ADD's airborne figures are for a settled 100 s filter. A new one starts at three times their sigma.
 _UNSETTLED_EXCESS, _UNSETTLED_TIME_S = 8.0, 33.0
@@ -19,6 +24,14 @@ class Environment(StrEnum):
     OPEN_SKY = "open-sky"
     URBAN = "urban"
     AIRBORNE = "airborne"
+
+
+class Slope(NamedTuple):
+    """The variances that depend on the elevation alone."""
+
+    atmosphere_m2: Floats  # what the troposphere's model and the iono-free combination leave; common to the bands
+    airborne_m2: Floats  # of a settled iono-free range
+    multipath_m2: Floats  # of one raw band on the ground
 
 
 @dataclass(frozen=True)
@@ -39,36 +52,43 @@ class ErrorModel:
             low, high = {"settled_fraction": (0, 1), "settling_s": (1, 1e4)}.get(field.name, (0, 1e4))
             require_range(f"error_model.{field.name}", getattr(self, field.name), low, high)
 
-    def code_variance_m2(self, pair: Pair, first: Observation, second: Observation) -> float:
-        """Of the raw iono-free code, from what the receiver says of the two signals."""
-        noise_m2, gain = self.noise_m * self.noise_m, self.receiver_sigma_gain
-        first_m2 = noise_m2 * 10 ** (0.1 * (REFERENCE_CN0_DBHZ - first.cn0_dbhz)) + (gain * first.code_sigma_m) ** 2
-        second_m2 = noise_m2 * 10 ** (0.1 * (REFERENCE_CN0_DBHZ - second.cn0_dbhz)) + (gain * second.code_sigma_m) ** 2
-        return float(pair.first_gain**2 * first_m2 + pair.second_gain**2 * second_m2)
+    def noise_m2(self, cn0_dbhz: Floats, code_sigma_m: Floats) -> Floats:
+        """Of a raw code, from what the receiver says of its signal."""
+        thermal_m2 = self.noise_m**2 * np.exp(_PER_DB * (REFERENCE_CN0_DBHZ - cn0_dbhz))
+        return thermal_m2 + np.square(self.receiver_sigma_gain * code_sigma_m)
 
-    def variance_m2(self, pair: Pair, sin_elevation: float, code_variance_m2: float, age_s: float) -> float:
-        """Of a range that has been smoothed for `age_s`; eq. (1) and the ground terms."""
-        elevation_deg = degrees(asin(sin_elevation))
+    def by_elevation(self, sin_elevation: Floats) -> Slope:
+        """For satellites above the horizon."""
+        elevation_rad = np.arcsin(sin_elevation)
         troposphere_m = _TROPOSPHERE_SIGMA_M * obliquity(sin_elevation)
-        ionosphere_m = 40 / (261 + elevation_deg * elevation_deg) + 0.018
-        airborne_m2 = 0.16 + (0.34 + 0.40 * exp(-elevation_deg / 14)) ** 2
-        airborne_m2 *= 1 + _UNSETTLED_EXCESS * exp(-age_s / _UNSETTLED_TIME_S)
+        ionosphere_m = 40 / _DEGREES**2 / (261 / _DEGREES**2 + elevation_rad * elevation_rad) + 0.018
+        return Slope(
+            atmosphere_m2=troposphere_m * troposphere_m + ionosphere_m * ionosphere_m,
+            airborne_m2=0.16 + np.square(0.34 + 0.40 * np.exp(-_DEGREES / 14 * elevation_rad)),
+            multipath_m2=np.square(1.25 * self.multipath_m / (0.25 + sin_elevation)),
+        )
 
-        multipath_m = self.multipath_m * 1.25 / (0.25 + sin_elevation)
-        ground_m2 = code_variance_m2 + (pair.first_gain**2 + pair.second_gain**2) * multipath_m * multipath_m
-        ground_m2 *= self.settled_fraction + (1 - self.settled_fraction) / (1 + age_s / self.settling_s)
-        return troposphere_m * troposphere_m + ionosphere_m * ionosphere_m + airborne_m2 + ground_m2
+    def smoothed_m2(self, airborne_m2: Floats, ground_m2: Floats, age_s: Floats) -> Floats:
+        """What those two parts of a range's variance are after `age_s` of smoothing."""
+        unsettled = 1 + _UNSETTLED_EXCESS * np.exp(age_s / -_UNSETTLED_TIME_S)
+        left = self.settled_fraction + (1 - self.settled_fraction) * self.settling_s / (self.settling_s + age_s)
+        return airborne_m2 * unsettled + ground_m2 * left
 
-    def typical_variance_m2(self, elevation_deg: float) -> float:
-        """For prediction, which has no measurements: a settled filter and a patch antenna's signal."""
-        sin_elevation = sin(radians(elevation_deg))
-        signal = typical_signal(sin_elevation)
-        return self.variance_m2(E1_E5B, sin_elevation, self.code_variance_m2(E1_E5B, signal, signal), 1e9)
+    def typical_noise_m2(self, sin_elevation: Floats) -> Floats:
+        """For prediction, which has no measurements."""
+        return self.noise_m2(*typical_signal(sin_elevation))
+
+    def typical_variance_m2(self, sin_elevation: Floats) -> Floats:
+        """All local errors of a settled iono-free range on E1 and E5b; eq. (1) and the ground terms."""
+        slope, gain = self.by_elevation(sin_elevation), E1_E5B.first_gain**2 + E1_E5B.second_gain**2
+        ground_m2 = gain * (self.typical_noise_m2(sin_elevation) + slope.multipath_m2)
+        return slope.atmosphere_m2 + self.smoothed_m2(slope.airborne_m2, ground_m2, np.array(SETTLED_S))
 
 
-def typical_signal(sin_elevation: float) -> Observation:
+def typical_signal(sin_elevation: Floats) -> tuple[Floats, Floats]:
+    """The C/N0 in dB-Hz and the receiver's code sigma in metres, with a patch antenna."""
     cn0_dbhz = 35 + 13 * sin_elevation
-    return Observation(0.0, 0.0, cn0_dbhz, 0.32 * 10 ** ((REFERENCE_CN0_DBHZ - cn0_dbhz) / 20), 0.0, 0)
+    return cn0_dbhz, 0.32 * 10 ** ((REFERENCE_CN0_DBHZ - cn0_dbhz) / 20)
 
 
 ERROR_MODELS = {

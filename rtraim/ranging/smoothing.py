@@ -1,138 +1,103 @@
-"""Carrier smoothing of the iono-free code, and the checks that restart it."""
+"""Carrier smoothing of codes, and the check of each code against its carrier."""
 
-from math import inf, isfinite, nan, sqrt
+import math
+from typing import NamedTuple
 
-from rtraim.gnss.constellations import PAIRS, SPEED_OF_LIGHT_M_S, Pair
-from rtraim.gnss.observations import Epoch, Observation, Unused
-from rtraim.ranging.error_model import ErrorModel
+import numpy as np
+
+from rtraim.gnss.arrays import Bools, Floats, Ints
+from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
+from rtraim.ranging.recall import Recall
 
 SMOOTHING_S = 100.0
+MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _BAND_MEMORY_S = 300.0
-_SHORTEST_CODE_M, _LONGEST_CODE_M = 1.0e7, 4.0e7  # the receiver's clock may be tens of milliseconds off
-_MAX_BAND_DIFFERENCE_M = 1000.0
-_MAX_PHASE_M = 1e10
-_SLIP_M, _SLIP_M_PER_S = 0.10, 0.005  # on the phase difference: under one cycle, over the ionosphere's drift
-_GAP_PERIODS = 2.5
 _MISMATCH_PAUSE_S = 5.0
-_MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _WEIGHT_FLOOR_M2 = 1.0  # keeps the weights equal where the error model says nothing of signal quality
 
 
+class Samples(NamedTuple):
+    """Arrays of one shape, with an entry for each filter."""
+
+    keys: Ints
+    code_m: Floats
+    step_m: Floats  # how far the carrier says that the code has moved; NaN starts the filter again
+    claimed_m2: Floats  # the code's variance, from what the receiver says of the signal
+    variance_m2: Floats  # the same, raised by what the other band shows
+    blind_s: Floats | None = None  # for how long the step leaves out the ionosphere's change; None if it has none
+
+
+class Smoothed(NamedTuple):
+    range_m: Floats
+    code_variance_m2: Floats
+    age_s: Floats
+    lag_s: Floats  # how many seconds of the ionosphere's change the filter has missed
+    usable: Bools  # False for a while after a code has left its carrier
+
+
 class Smoother:
-    """One pair of one satellite. Each code sample is weighted by its inverse variance, so a fade does
-    little harm; the variance is averaged along with it, and does not fall as 1/n, since multipath is slow.
+    """Each code sample is weighted by its inverse variance, so a fade does little harm; the variance is averaged
+    along with it, and does not fall as 1/n, since multipath is slow.
     """
 
-    def __init__(self, satellite: str, pair: Pair, first: Observation, second: Observation) -> None:
-        self.satellite, self.pair = satellite, pair
-        self.range_m = self.code_variance_m2 = self.age_s = self._weight = 0.0
-        self._first, self._second = first, second
-        self._code_less_phase_m = nan
-        self._band_difference_m, self._band_weight = first.code_m - second.code_m, 0.0
-        self._paused_until_s = self.time_s = -inf
+    def __init__(self, size: int, mismatch_sigmas: float, mismatch_floor_m: float) -> None:
+        self._recall = Recall(size, (math.nan, 0.0, 0.0, 0.0, 0.0, -math.inf, -math.inf))
+        self._mismatch_sigmas, self._mismatch_floor_m = mismatch_sigmas, mismatch_floor_m
+        self._keys: Ints | None = None
+        self._time_s = -math.inf
 
-    def restart(self) -> None:
-        self._code_less_phase_m = nan
+    def update(self, samples: Samples, time_s: float, clock_reset: bool) -> Smoothed:
+        keys, code_m, step_m, claimed_m2, sample_m2, blind_s = samples
+        range_m, weight, variance_m2, age_s, lag_s, paused_until_s, seen_s = self._recall.load(keys)
+        step_s = min(time_s - self._time_s, SMOOTHING_S)
+        surprise_m = code_m - (range_m + step_m)
+        if keys is not self._keys:
+            surprise_m[seen_s != self._time_s] = np.nan  # a filter that missed an epoch starts again
+        self._keys, self._time_s = keys, time_s
 
-    def restart_variance(self) -> None:
-        self.age_s = self._weight = 0.0
-
-    def update(self, first: Observation, second: Observation, model: ErrorModel, time_s: float) -> bool:
-        """False while the signal is taken out."""
-        pair, step_s, self.time_s = self.pair, time_s - self.time_s, time_s
-        code_m = pair.first_gain * first.code_m - pair.second_gain * second.code_m
-        phase_m = pair.first_gain * first.phase_m - pair.second_gain * second.phase_m
-        variance_m2 = model.code_variance_m2(pair, first, second)
-        surprise_m = code_m - phase_m - self._code_less_phase_m
-        continuous = isfinite(surprise_m) and abs(phase_m) < _MAX_PHASE_M and self._kept_lock(first, second, step_s)
-        self._first, self._second = first, second
-
-        if continuous and abs(surprise_m) > model.mismatch_floor_m:
+        if np.count_nonzero(np.abs(surprise_m) > self._mismatch_floor_m):
             # Some receivers step the code by whole milliseconds and leave the phase. Follow the code.
-            jump_m = _MILLISECOND_M * round(surprise_m / _MILLISECOND_M)
-            self._code_less_phase_m += jump_m
-            surprise_m -= jump_m
-            limit_m = model.mismatch_sigmas * sqrt(variance_m2 + self.code_variance_m2)
-            if abs(surprise_m) > max(limit_m, model.mismatch_floor_m):
-                self._paused_until_s, continuous = time_s + _MISMATCH_PAUSE_S, False
+            surprise_m -= MILLISECOND_M * np.rint(surprise_m / MILLISECOND_M)
+            limit_m = np.maximum(self._mismatch_sigmas * np.sqrt(claimed_m2 + variance_m2), self._mismatch_floor_m)
+            left_carrier = np.abs(surprise_m) > limit_m
+            paused_until_s = np.where(left_carrier, time_s + _MISMATCH_PAUSE_S, paused_until_s)
+            surprise_m[left_carrier] = np.nan
+        goes_on = surprise_m == surprise_m  # not NaN
+        surprise_m = np.where(goes_on, surprise_m, 0.0)
 
-        # The ionosphere moves the two codes apart slowly, so anything faster is the error of one of them.
-        # This memory needs no carrier and outlives a restart, which is when a fade does most harm.
-        drift_m = first.code_m - second.code_m - self._band_difference_m
-        variance_m2 = max(variance_m2, (model.band_drift_gain * pair.first_gain * drift_m) ** 2)
-        weight = 1 / (variance_m2 + _WEIGHT_FLOOR_M2)
-        self._band_weight = weight + self._band_weight * max(0.0, 1 - step_s / _BAND_MEMORY_S)
-        self._band_difference_m += drift_m * weight / self._band_weight
-
-        if continuous and self._weight:
-            self._weight = weight + self._weight * max(0.0, 1 - step_s / SMOOTHING_S)
-            gain = weight / self._weight
-            self._code_less_phase_m += gain * surprise_m
-            self.code_variance_m2 += gain * (variance_m2 - self.code_variance_m2)
-            self.age_s += step_s
-        elif continuous:  # after a clock reset that left code and carrier in step
-            self._weight, self.code_variance_m2 = weight, max(variance_m2, self.code_variance_m2)
+        sample_weight = 1 / (sample_m2 + _WEIGHT_FLOOR_M2)
+        if clock_reset:  # where it left code and carrier in step, keep the range but not the trust in it
+            weight, kept, age_s = sample_weight, goes_on * 1.0, np.zeros_like(age_s)
+            variance_m2 = np.maximum(sample_m2, kept * variance_m2)
         else:
-            self._code_less_phase_m = code_m - phase_m
-            self._weight, self.code_variance_m2, self.age_s = weight, variance_m2, 0.0
-        self.range_m = phase_m + self._code_less_phase_m if continuous else code_m
-        return time_s >= self._paused_until_s
-
-    def _kept_lock(self, first: Observation, second: Observation, step_s: float) -> bool:
-        old_first, old_second = self._first, self._second
-        drift_m = (first.phase_m - second.phase_m) - (old_first.phase_m - old_second.phase_m)
-        return (
-            abs(drift_m) <= _SLIP_M + _SLIP_M_PER_S * step_s
-            and 0 < first.lock_s >= old_first.lock_s
-            and 0 < second.lock_s >= old_second.lock_s
-            and first.half_cycle == old_first.half_cycle
-            and second.half_cycle == old_second.half_cycle
-        )
+            old_weight = weight * goes_on * (1 - step_s / SMOOTHING_S)
+            weight = old_weight + sample_weight
+            kept = old_weight / weight
+            variance_m2 = sample_m2 + kept * (variance_m2 - sample_m2)
+            age_s = (age_s + step_s) * goes_on
+        range_m = code_m - kept * surprise_m
+        if blind_s is not None:
+            lag_s = kept * (lag_s + blind_s)
+        self._recall.store(range_m, weight, variance_m2, age_s, lag_s, paused_until_s, np.full(keys.shape, time_s))
+        return Smoothed(range_m, variance_m2, age_s, lag_s, paused_until_s <= time_s)
 
 
-class SmootherBank:
-    """A smoother for every pair that has been seen. One that misses an epoch starts again, but keeps its doubts."""
+class BandDrift:
+    """The ionosphere moves a satellite's two codes apart slowly, so anything faster is the error of one of them.
 
-    def __init__(self, model: ErrorModel) -> None:
-        self._model = model
-        self._smoothers: dict[tuple[str, Pair], Smoother] = {}
-        self._time_s = -inf
-        self._period_s = inf
+    This memory needs no carrier and outlives a restart of the smoothing, which is when a fade does most harm.
+    """
 
-    def update(self, epoch: Epoch, time_s: float) -> tuple[list[Smoother], dict[str, Unused]]:
-        """The smoothers that have a range, and why the other satellites have none."""
-        before_s, self._time_s = self._time_s, time_s
-        step_s = time_s - before_s
-        is_gap = not 0 < step_s <= min(SMOOTHING_S, _GAP_PERIODS * max(1.0, self._period_s))
-        if step_s > 0:  # the period follows a faster rate at once and a slower one gradually
-            self._period_s = min(step_s, 1.5 * self._period_s)
-        else:
-            self._smoothers.clear()
+    def __init__(self, size: int) -> None:
+        self._recall = Recall(size, (0.0, 0.0, -math.inf))
 
-        offered: list[Smoother] = []
-        unused: dict[str, Unused] = {}
-        single_frequency = Unused.SINGLE_FREQUENCY
-        for satellite, signals in epoch.observations.items():
-            offered_before, problem = len(offered), single_frequency
-            for pair in PAIRS.get(satellite[0], ()):
-                if pair.second not in signals or pair.first not in signals:
-                    continue
-                first, second, key = signals[pair.first], signals[pair.second], (satellite, pair)
-                in_range = _SHORTEST_CODE_M < first.code_m < _LONGEST_CODE_M
-                if not (in_range and abs(first.code_m - second.code_m) < _MAX_BAND_DIFFERENCE_M):
-                    problem = Unused.INVALID_RANGE
-                    continue
-                smoother = self._smoothers.get(key)
-                if smoother is None or time_s - smoother.time_s >= _BAND_MEMORY_S:
-                    smoother = self._smoothers[key] = Smoother(satellite, pair, first, second)
-                elif is_gap or smoother.time_s != before_s:
-                    smoother.restart()
-                if epoch.clock_reset:
-                    smoother.restart_variance()
-                if smoother.update(first, second, self._model, time_s):
-                    offered.append(smoother)
-                else:
-                    problem = Unused.CODE_CARRIER_MISMATCH
-            if len(offered) == offered_before:
-                unused[satellite] = problem
-        return offered, unused
+    def floored_m2(self, keys: Ints, difference_m: Floats, gain: Floats, claimed_m2: Floats, time_s: float) -> Floats:
+        """The variance of the iono-free code: as claimed, but at least (gain · drift)²."""
+        usual_m, weight, seen_s = self._recall.load(keys)
+        remembered = np.maximum(1 - (time_s - seen_s) / _BAND_MEMORY_S, 0.0)
+        drift_m = (difference_m - usual_m) * (remembered > 0)
+        variance_m2 = np.maximum(claimed_m2, np.square(gain * drift_m))
+        old_weight = weight * remembered
+        weight = old_weight + 1 / (variance_m2 + _WEIGHT_FLOOR_M2)
+        self._recall.store(difference_m - drift_m * old_weight / weight, weight, np.full(len(keys), time_s))
+        return variance_m2

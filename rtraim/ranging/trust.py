@@ -31,8 +31,8 @@ class TrustTable:
     def messages_applied(self) -> bool:
         return bool(self._messages)
 
-    def apply_messages(self, messages: Iterable[SupportMessage], time_s: float) -> None:
-        """Each satellite takes the latest message that is in force for this kind of operation."""
+    def apply_messages(self, messages: Iterable[SupportMessage], time_s: float) -> bool:
+        """Each satellite takes the latest message in force for this kind of operation. Has that changed anything?"""
         latest = {
             satellite: message
             for message in sorted(messages, key=lambda message: message.start_s)
@@ -41,11 +41,12 @@ class TrustTable:
             for satellite in message.satellites
         }
         in_force = {satellite: message for satellite, message in latest.items() if message.values}
-        if in_force != self._messages:
+        if changed := in_force != self._messages:
             self._messages = in_force
             self.of.cache_clear()
+        return changed
 
-    def _compute(self, satellite: str, min_ura_m: float, bias_m: float) -> Trust:
+    def _compute(self, satellite: str, min_ura_m: float) -> Trust:
         support = self._support_data.of(satellite)
         b_nom_per_ura = 0.0
         if message := self._messages.get(satellite):
@@ -53,5 +54,5 @@ class TrustTable:
         # A satellite that owns up to a larger error is also expected to be that much less accurate.
         scale = max(1.0, min_ura_m / support.sigma_ura_m)
         ura_m, ure_m = scale * support.sigma_ura_m, scale * support.sigma_ure_m
-        b_nom_m = support.b_nom_m + b_nom_per_ura * ura_m + bias_m
-        return Trust(ura_m**2, ure_m**2, b_nom_m, support.b_cont_m + bias_m, support.prior(satellite[0]))
+        b_nom_m = support.b_nom_m + b_nom_per_ura * ura_m
+        return Trust(ura_m**2, ure_m**2, b_nom_m, support.b_cont_m, support.prior(satellite[0]))

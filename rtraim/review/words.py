@@ -79,6 +79,7 @@ NOTES = {
     "solver_capped": Meaning("the level's solver reached its cap, which makes the level larger"),
     "exclusion_trials_capped": Meaning("the search for a faulty satellite reached its cap"),
     "navigation_conflict": Meaning("navigation data were impossible or contradicted others, as under spoofing"),
+    "ionosphere_disturbed": Meaning("the measured ionosphere contradicted its model, so the levels were widened"),
     "health_incomplete": Meaning("the satellites' health came by RTCM, which lacks some warnings and delays the rest"),
     "health_not_heard": Meaning("no navigation data had come for two minutes, so a health warning would be missed"),
     "ism_received": Meaning("a satellite broadcast integrity support data"),

@@ -51,7 +51,7 @@ class Propagation:
         sin_elevation = direction @ user.axes[2]
         relativity_m = -2 * (position_m * velocity_m_s).sum(axis=1) / SPEED_OF_LIGHT_M_S
         clock_m = SPEED_OF_LIGHT_M_S * (self._clock_s + self._drift * elapsed_s) + relativity_m
-        troposphere_m = 1.02 * zenith_delay_m(user.origin) / np.sqrt(0.002 + sin_elevation**2)
+        troposphere_m = 1.02 * zenith_delay_m(user.origin, time_s) / np.sqrt(0.002 + sin_elevation**2)
         return Paths(
             distance_m - clock_m + troposphere_m,
             (line_rate_m_s * direction).sum(axis=1) - SPEED_OF_LIGHT_M_S * self._drift,

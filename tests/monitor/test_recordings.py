@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from tools.calibrate import main as calibrate
 
 from rtraim import Config
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
@@ -9,7 +10,6 @@ from rtraim.monitor.report import Status
 from rtraim.simulation.faults import parse_fault
 from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import error_m, misleading
-from tools.calibrate import main as calibrate
 from tools.recordings import RECORDINGS
 
 ANDOYA = RECORDINGS["andoya_static"]

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 from pynmeagps import NMEAReader
 
-from rtraim.integrity.kernel import select_kernel
 from rtraim.monitor.report import Reason, Status
 from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.simulation.faults import parse_fault
@@ -18,7 +17,7 @@ OVER_LIMIT = monitor(simulate(5), hal_m=5)[-1]
 
 
 def lines(*reports, **options):
-    formatter = NmeaFormatter(select_kernel(), **options)
+    formatter = NmeaFormatter(**options)
     return b"".join(map(formatter, reports)).splitlines(keepends=True)
 
 

@@ -125,7 +125,7 @@ def epoch() -> None:
 
 def _median_epoch_ms(chunks: list[bytes]) -> list[float]:
     monitor, times_s = Pipeline(), []
-    to_nmea = NmeaFormatter(monitor.engine.kernel)
+    to_nmea, monitor.reporter.wants_quality = NmeaFormatter(), True
     for chunk in chunks:
         started_s = time.perf_counter()
         (report,) = monitor.feed(chunk)

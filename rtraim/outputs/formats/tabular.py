@@ -12,7 +12,10 @@ _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circul
 
 
 def json_line(report: Report) -> bytes:
-    return (_ENCODER.encode({name: getattr(report, name) for name in FIELDS}) + "\n").encode()
+    values = {name: getattr(report, name) for name in FIELDS}
+    if report.satellites is not None:
+        values["satellites"] = [satellite._asdict() for satellite in report.satellites]
+    return (_ENCODER.encode(values) + "\n").encode()
 
 
 def csv_line(report: Report) -> bytes:

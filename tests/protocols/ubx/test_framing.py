@@ -30,7 +30,7 @@ def test_checksum_against_pyubx2(size):
 def test_the_size_of_reads_changes_nothing(size):
     log, pieces = stream(EPOCHS), Monitor()
     reports = [report for start in range(0, len(log), size) for report in pieces.feed(log[start : start + size])]
-    assert reports == [report.plain() for report in CLEAN]
+    assert reports == CLEAN
 
 
 def test_any_starting_byte_loses_only_the_frame_it_cuts():

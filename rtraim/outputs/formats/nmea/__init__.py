@@ -1,9 +1,7 @@
 """Reports as NMEA 0183. docs/outputs.md lists the sentences."""
 
 from rtraim.gnss.geoid import geoid_height_m
-from rtraim.integrity.kernel import Kernel
-from rtraim.monitor.report import DetailedReport, Report, Status
-from rtraim.outputs.fix_quality import FixQuality, fix_quality
+from rtraim.monitor.report import FixQuality, Report, Status
 from rtraim.outputs.formats.cadence import EachSecond
 from rtraim.outputs.formats.nmea.fields import (
     SATELLITE_NUMBERS,
@@ -26,14 +24,13 @@ _FEWEST_MODES = 3
 class NmeaFormatter:
     """It remembers the alarm state, so use one for each stream of reports."""
 
-    def __init__(self, kernel: Kernel, unsafe_positions: bool = False, geoid_m: float | None = None) -> None:
-        self._kernel, self._unsafe_positions, self._geoid_m = kernel, unsafe_positions, geoid_m
+    def __init__(self, unsafe_positions: bool = False, geoid_m: float | None = None) -> None:
+        self._unsafe_positions, self._geoid_m = unsafe_positions, geoid_m
         self._alarm, self._alarm_since, self._alarm_repeat = "", "", EachSecond()
 
     def __call__(self, report: Report) -> bytes:
         now = moment(report.utc)
-        solution = report.solution if isinstance(report, DetailedReport) else None
-        quality = fix_quality(solution, self._kernel) if solution else FixQuality()
+        quality = report.quality or FixQuality()
         shows_position = report.status is Status.SAFE or (self._unsafe_positions and report.lat_deg is not None)
         texts = [
             *self._alarm_text(report, now.time),
