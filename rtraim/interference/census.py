@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from rtraim.gnss.constellations import (
 # 1300 MHz and 1164 to 1215 MHz. In the first only a satellite's main signal counts, so that counts are of satellites.
 SYSTEMS, BANDS = len(CONSTELLATIONS), 3
 GROUPS = SYSTEMS * BANDS
+BAND_GROUPS = tuple(slice(band * SYSTEMS, (band + 1) * SYSTEMS) for band in range(BANDS))
 
 _STRONG_DBHZ, _TRACKED_DBHZ = 30.0, 25.0  # below the second, much of what a receiver reports are false locks
 _SANK_DB, _FELL_DB, _LIFTED_DB, _ROSE_DB = -10.0, -6.0, 2.0, 4.0
@@ -84,6 +86,7 @@ class Census:
 
     def __init__(self) -> None:
         self.usual_counts = [0.0] * GROUPS  # of signals heard
+        self.usual_by_band = [0.0] * BANDS
         self.usual_dbhz = np.full(CHANNEL_COUNT, np.nan)  # NaN until the channel has settled
         self.best_dbhz = np.zeros(CHANNEL_COUNT)  # nearer to what the channel has when nothing is in its way
         self._first_s, self._last_s = np.full((2, CHANNEL_COUNT), -np.inf)
@@ -94,7 +97,7 @@ class Census:
         keys += _LEVEL_KEYS[_LEVEL_EDGES.searchsorted(cn0_dbhz, "right")]
         keys += _CHANGE_KEYS[_CHANGE_EDGES.searchsorted(cn0_dbhz - self.usual_dbhz[channels], "right")]
         table = np.bincount(keys, minlength=_CLASSES * (GROUPS + 1)).reshape(_CLASSES, -1)
-        return Counts(*_MEASURES.dot(table).tolist())
+        return Counts._make(_MEASURES.dot(table).tolist())
 
     def learn(self, channels: Ints, cn0_dbhz: Floats, counts: Counts, jammed: Sequence[int], time_s: float) -> None:
         """From all but the `jammed` bands."""
@@ -108,6 +111,7 @@ class Census:
         for group in range(GROUPS):
             if (change := heard[group] - usual[group]) and group // SYSTEMS not in jammed:
                 usual[group] += change * (rise if change > 0 else fall)
+        self._sum_bands()
 
         tracked = (cn0_dbhz >= _TRACKED_DBHZ) & (cn0_dbhz < np.inf)
         stale = self._last_s < time_s - _LEVEL_LIFETIME_S
@@ -129,9 +133,13 @@ class Census:
     def forget(self, system: int) -> None:
         """Accept that a constellation is gone."""
         self.usual_counts[system::SYSTEMS] = [0.0] * BANDS
+        self._sum_bands()
 
     def forget_levels(self) -> None:
         self.usual_dbhz[:], self._last_s[:] = np.nan, -np.inf
+
+    def _sum_bands(self) -> None:
+        self.usual_by_band = [sum(self.usual_counts[groups]) for groups in BAND_GROUPS]
 
 
 def _gain(step_s: float, memory_s: float) -> float:
@@ -145,6 +153,10 @@ def chance_of_split(hits: float, size: float, other_hits: float, other_size: flo
     the sky, so it picks them without notice of their constellation.
     """
     few, many = round(hits), round(other_hits)
-    first, second = max(few, round(size)), max(many, round(other_size))
+    return _lower_tail(few, max(few, round(size)), many, max(many, round(other_size)))
+
+
+@lru_cache(maxsize=1024)
+def _lower_tail(few: int, first: int, many: int, second: int) -> float:
     ways = sum(math.comb(first, k) * math.comb(second, few + many - k) for k in range(few + 1))
     return ways / math.comb(first + second, few + many)

@@ -13,7 +13,7 @@ _CHANCE, _CHANCE_IF_ALL_FELL = 2e-3, 2e-4
 _SCORE, _LONGEST_LOOK_S = 4.0, 2.0  # decades below that chance, summed over seconds: a plain case is told at once
 _LOOKS_IF_VANISHED = 4  # a stream may drop one constellation's message for an epoch or two
 _RECOVERY_S = 8.0
-_LENIENT_S = 60.0
+_LENIENT_S = _LATELY_S = 60.0
 
 
 class Drowning:
@@ -22,12 +22,16 @@ class Drowning:
         self.recovered_s = -math.inf  # when lost constellations were last found to be back
         self.by_noise = False  # the receiver has tracked the lost constellations faintly, so they are not switched off
         self._census = census
+        self._returned: list[int] = []
         self._looks, self._score = 0, 0.0
         self._missed_s = self._lenient_until_s = -math.inf
 
     @property
     def pending(self) -> bool:
         return self._looks > 0
+
+    def lately_lost(self, time_s: float) -> list[int]:
+        return self.lost or (self._returned if time_s - self.recovered_s <= _LATELY_S else [])
 
     def expect_another_receiver(self, time_s: float) -> None:
         """For a while, a constellation that is not tracked at all is not missed, unless only one is left."""
@@ -57,7 +61,7 @@ class Drowning:
         if lost or not _are_back(counts.sound, usual, missed):
             self._missed_s = time_s
         if time_s - self._missed_s >= _RECOVERY_S:
-            self.lost, self.recovered_s = [], time_s
+            self.lost, self._returned, self.recovered_s = [], missed, time_s
 
     def accept(self) -> None:
         """Stop missing what is lost."""

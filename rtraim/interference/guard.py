@@ -9,7 +9,7 @@ from rtraim.interference.drowning import Drowning
 from rtraim.interference.hold import Hold
 from rtraim.interference.jamming import Jamming
 from rtraim.interference.jumps import ClockSteps, PositionJumps
-from rtraim.interference.messages import Messages, Silence, contradicted
+from rtraim.interference.messages import Messages, Silence, count_contradicted
 from rtraim.interference.power import Elevations, Power
 from rtraim.interference.records import Evidence, Finding, Fix
 
@@ -61,7 +61,7 @@ class Guard:
         evidence = self._weigh(receiver[1] in _RAISED, time_s)
         drowning, jamming = self._drowning, self._jamming
         if not evidence:
-            self._hold.rest(time_s)
+            self._hold.end()
             if counts and not (drowning.pending or self._power.lifted_looks):
                 self._census.learn(epoch.channels, epoch.cn0_dbhz, counts, jamming.bands, time_s)
         drowned = bool(drowning.lost) and drowning.by_noise
@@ -87,7 +87,7 @@ class Guard:
         time_s, power, findings = self._time_s, self._power, []
         step_s, self._looked_s = time_s - self._looked_s, time_s
         self._jamming.look(counts, time_s)
-        power.look(epoch, counts, elevations, time_s)
+        power.look(epoch, counts, elevations, self._drowning.lately_lost(time_s), time_s)
         self._silence.look(messages, gps_s, time_s)
         if power.raised.groups:
             findings.append(Evidence.POWER_RAISED)
@@ -99,9 +99,12 @@ class Guard:
         self._drowning.look(counts, time_s, step_s, corroborated=jumped or bool(findings))
         if self._drowning.lost:
             findings.append(Evidence.CONSTELLATION_LOST)
-        self._all_lifted = (jumped or bool(findings)) and not power.flat.groups and power.all_lifted(epoch, counts)
+        self._all_lifted = (jumped or bool(findings)) and self._hold.is_new(time_s) and power.all_lifted(epoch, counts)
         self._findings, self._hints = findings, [Evidence.POWER_RAISED] if power.all_rose else []
-        self._conflicts = contradicted(messages, gps_s) if messages.contradicted_s else 0
+        if messages.contradicted_s or self._conflicts:
+            # After an attack it is the true messages that differ.
+            within_s = math.inf if findings else time_s - self._recovered_s() - _RETURN_S
+            self._conflicts = count_contradicted(messages, gps_s, within_s)
 
     def _weigh(self, flagged: bool, time_s: float) -> tuple[Evidence, ...]:
         position, clock = self._position, self._clock
@@ -110,7 +113,6 @@ class Guard:
         if not (self._findings or self._hints or self._conflicts or flagged or stepped or went_back or jumped):
             return ()
         if not self._findings and self._was_let_go(time_s):
-            # The receiver jumps back, and finds that the true messages differ.
             position.jumped_s, clock.stepped_s, self._went_back_s = None, -math.inf, -math.inf
             return ()
         findings = {
@@ -135,15 +137,19 @@ class Guard:
             self._accept()
         return tuple(word for word in _WORDS if word in found or word in hinted)
 
+    def _recovered_s(self) -> float:
+        raised, flat = self._power.raised, self._power.flat
+        return max(self._drowning.recovered_s, self._silence.recovered_s, raised.recovered_s, flat.recovered_s)
+
     def _was_let_go(self, time_s: float) -> bool:
-        detectors = self._drowning, self._silence, self._power.raised, self._power.flat
-        if time_s - max(detector.recovered_s for detector in detectors) > _RETURN_S:
+        if time_s - self._recovered_s() > _RETURN_S:
             return False
         # A spoofer that has only quietened down has not given the position back.
         jumped_s = self._position.jumped_s
         return jumped_s is None or not self._position.is_followed or jumped_s > self._hold.since_s + _OPENING_S
 
     def _accept(self) -> None:
+        self._hold.end()
         self._drowning.accept()
         self._power.accept()
         self._silence.accept()

@@ -11,13 +11,16 @@ from rtraim.interference.records import Evidence
 
 _PATIENCE_IF_SWITCHED_S, _PATIENCE_S, _PATIENCE_IF_BACKED_S = 300.0, 1800.0, 6 * 3600.0
 _ONSET_S = 15.0  # later, the levels that a hint rests on have aged
-_PAUSE_S = 60.0  # a shorter one does not start the wait anew
 
 
 class Hold:
     def __init__(self) -> None:
-        self.since_s = self._last_s = -math.inf
+        self.since_s = -math.inf
         self._kinds: set[Evidence] = set()
+
+    def is_new(self, time_s: float) -> bool:
+        """Whether a hint would still count."""
+        return not self._kinds or time_s - self.since_s <= _ONSET_S
 
     def has_run_out(
         self, findings: Iterable[Evidence], hints: Iterable[Evidence], may_be_switch: bool, time_s: float
@@ -25,15 +28,9 @@ class Hold:
         """Ask at every epoch of an alert."""
         if not self._kinds:
             self.since_s = time_s
-        self._last_s, age_s = time_s, time_s - self.since_s
-        self._kinds.update(findings, hints if age_s <= _ONSET_S else ())
+        self._kinds.update(findings, hints if self.is_new(time_s) else ())
         alone_s = _PATIENCE_IF_SWITCHED_S if may_be_switch else _PATIENCE_S
-        if age_s <= (_PATIENCE_IF_BACKED_S if len(self._kinds) > 1 else alone_s):
-            return False
-        self._kinds = set()
-        return True
+        return time_s - self.since_s > (_PATIENCE_IF_BACKED_S if len(self._kinds) > 1 else alone_s)
 
-    def rest(self, time_s: float) -> None:
-        """Call at every epoch without an alert. A gap in the data is no pause."""
-        if self._kinds and time_s - self._last_s > _PAUSE_S:
-            self._kinds = set()
+    def end(self) -> None:
+        self._kinds.clear()

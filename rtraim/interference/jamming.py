@@ -2,7 +2,7 @@
 
 import math
 
-from rtraim.interference.census import BANDS, SYSTEMS, Census, Counts
+from rtraim.interference.census import BAND_GROUPS, Census, Counts
 
 _FEWEST = 5.0  # usual signals, for a band to be judged
 _FALLEN, _BACK = 0.15, 0.35  # shares of the usual count that are as strong as usual
@@ -21,14 +21,13 @@ class Jamming:
         return bool(self.bands) and time_s - self._tracked_s <= _SILENCE_S
 
     def look(self, counts: Counts, time_s: float) -> None:
-        usual, steady, since_s = self._census.usual_counts, counts.steady, self._since_s
+        steady, since_s = counts.steady, self._since_s
         self.bands = []
         if any(counts.tracked):
             self._tracked_s = time_s
-        for band in range(BANDS):
-            groups = slice(band * SYSTEMS, (band + 1) * SYSTEMS)
-            expected = sum(usual[groups])
-            if expected < _FEWEST or sum(steady[groups]) > (_BACK if band in since_s else _FALLEN) * expected:
+        for band, expected in enumerate(self._census.usual_by_band):
+            share = _BACK if band in since_s else _FALLEN
+            if expected < _FEWEST or sum(steady[BAND_GROUPS[band]]) > share * expected:
                 since_s.pop(band, None)
             # Silence from the first moment is as likely an unplugged antenna.
             elif (band in since_s or self._tracked_s == time_s) and time_s - since_s.setdefault(

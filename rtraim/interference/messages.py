@@ -50,9 +50,9 @@ class Silence:
         self.found, self._accepted = False, self._accepted or self.found
 
 
-def contradicted(messages: Messages, gps_s: float) -> int:
-    """How many satellites have lately been."""
-    return len(_after(messages.contradicted_s, gps_s - _CONFLICT_HOLD_S))
+def count_contradicted(messages: Messages, gps_s: float, within_s: float) -> int:
+    """The satellites that have lately sent two sets under one issue number."""
+    return len(_after(messages.contradicted_s, gps_s - min(within_s, _CONFLICT_HOLD_S)))
 
 
 def _after(times_s: Mapping[str, float], start_s: float) -> list[str]:

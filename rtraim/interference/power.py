@@ -1,11 +1,12 @@
 """A spoofer has to be stronger than the satellites, and all its signals come through one side of the antenna."""
 
 import math
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from rtraim.gnss.arrays import Bools, Floats
+from rtraim.gnss.arrays import Floats
 from rtraim.gnss.constellations import SLOTS
 from rtraim.gnss.observations import Epoch
 from rtraim.interference.census import CHANNEL_GROUPS, GROUPS, SYSTEMS, Census, Counts, chance_of_split
@@ -44,27 +45,58 @@ class _Latch:
             self.groups, self.recovered_s = [], time_s
 
 
+class _Profile(NamedTuple):
+    """Means over a group's low satellites and over its high ones; NaN if there are too few."""
+
+    low_dbhz: float
+    high_dbhz: float
+    low_rise_db: float
+
+
 class _Rises:
-    """An epoch's signals against their own past."""
+    """An epoch's signals against their own past. Those that have none are left out."""
 
     def __init__(self, census: Census, epoch: Epoch) -> None:
-        self.groups = CHANNEL_GROUPS[epoch.channels]
-        self.above_usual_db = epoch.cn0_dbhz - census.usual_dbhz[epoch.channels]
-        # Out of an obstruction, a signal rises above its usual level, but not above its best.
-        self.above_best_db = np.minimum(self.above_usual_db, epoch.cn0_dbhz - census.best_dbhz[epoch.channels])
+        above_usual_db = epoch.cn0_dbhz - census.usual_dbhz[epoch.channels]
+        known = np.isfinite(above_usual_db)
+        self._census, self.channels, self.cn0_dbhz = census, epoch.channels[known], epoch.cn0_dbhz[known]
+        self.groups, self.above_usual_db = CHANNEL_GROUPS[self.channels], above_usual_db[known]
 
-    def median_db(self, values_db: Floats, chosen: Container[int]) -> float:
-        pairs = zip(self.groups.tolist(), values_db.tolist(), strict=True)
-        known = sorted([value for group, value in pairs if group in chosen and math.isfinite(value)])
-        return known[len(known) // 2] if len(known) >= _FEWEST else math.nan
+    def above_best_db(self) -> Floats:
+        """Out of an obstruction, a signal rises above its usual level, but not above its best."""
+        return np.minimum(self.above_usual_db, self.cn0_dbhz - self._census.best_dbhz[self.channels])
+
+    def median_db(self, values_db: Floats, groups: list[int]) -> float:
+        chosen = np.zeros(GROUPS + 1, np.bool_)
+        for group in groups:
+            chosen[group] = True
+        ranked = sorted(values_db[chosen[self.groups]].tolist())
+        return ranked[len(ranked) // 2] if len(ranked) >= _FEWEST else math.nan
 
     def lead_db(self, systems: list[int]) -> float:
         """Beyond the other constellations, so that an obstruction which takes from all hides nothing."""
-        others_db = self.median_db(self.above_usual_db, set(range(SYSTEMS)).difference(systems))
+        others_db = self.median_db(self.above_usual_db, [other for other in range(SYSTEMS) if other not in systems])
         return self.median_db(self.above_usual_db, systems) - (0.0 if math.isnan(others_db) else others_db)
 
     def reach(self, systems: list[int], least_db: float) -> bool:
-        return self.median_db(self.above_best_db, systems) >= least_db and self.lead_db(systems) >= least_db
+        return self.median_db(self.above_best_db(), systems) >= least_db and self.lead_db(systems) >= least_db
+
+    def profiles(self, groups: list[int], elevations_deg: Floats) -> list[_Profile]:
+        """Of each group."""
+        elevations_deg = elevations_deg[self.channels // SLOTS]
+        # A row for the low signals of each group, and below them one for the high ones.
+        rows = self.groups + (GROUPS + 1) * (elevations_deg > _HIGH_DEG)
+        rows[~((elevations_deg < _LOW_DEG) | (elevations_deg > _HIGH_DEG))] = GROUPS
+        counts, levels_dbhz, rises_db = (
+            np.bincount(rows, weights, 2 * (GROUPS + 1)).tolist()
+            for weights in (None, self.cn0_dbhz, self.above_best_db())
+        )
+        return [
+            _Profile(levels_dbhz[low] / counts[low], levels_dbhz[high] / counts[high], rises_db[low] / counts[low])
+            if counts[low] >= 2 and counts[high := low + GROUPS + 1]
+            else _Profile(math.nan, math.nan, math.nan)
+            for low in groups
+        ]
 
 
 class Power:
@@ -75,21 +107,22 @@ class Power:
         self.lifted_looks = 0
         self._census = census
 
-    def look(self, epoch: Epoch, counts: Counts, elevations: Elevations, time_s: float) -> None:
+    def look(self, epoch: Epoch, counts: Counts, elevations: Elevations, lost: list[int], time_s: float) -> None:
+        """`lost` constellations, or lately lost ones, may come back to more than was learnt of them."""
         raised, flat, known = self.raised, self.flat, counts.known
         looks, self.lifted_looks, self.all_rose = self.lifted_looks, 0, False
-        if max(counts.lifted) < _MOST * _FEWEST and not (raised.groups or flat.groups):
+        if not (raised.groups or flat.groups or _mostly(counts.lifted, known, GROUPS)):
             return
         risen = _mostly(counts.risen, known, GROUPS)
         self.all_rose = bool(risen) and _nearly_all(counts.risen, known)
-        lifted = [] if raised.groups else _standing_out(counts.lifted, known, _LIFTED_CHANCE)
+        lifted = [] if raised.groups else _standing_out(counts.lifted, known, _LIFTED_CHANCE, lost)
         if not (risen or lifted or raised.groups or flat.groups):
             return
 
         rises = _Rises(self._census, epoch)
         if raised.groups:
             raised.follow(rises.lead_db(raised.groups), time_s)
-        elif (systems := _standing_out(counts.risen, known, _RAISED_CHANCE)) and rises.reach(systems, _RAISED_DB):
+        elif (systems := _standing_out(counts.risen, known, _RAISED_CHANCE, lost)) and rises.reach(systems, _RAISED_DB):
             raised.start(systems, _RAISED_DB, time_s)
         elif lifted and rises.reach(lifted, _LIFTED_DB):
             self.lifted_looks = looks + 1
@@ -97,11 +130,13 @@ class Power:
                 raised.start(lifted, _LIFTED_DB, time_s)
 
         if flat.groups:
-            flat.follow(rises.median_db(rises.above_usual_db, flat.groups), time_s)
-        elif risen and epoch.cn0_dbhz.max() >= _FLAT_DBHZ:
-            signals = epoch.cn0_dbhz, rises.above_best_db, elevations()[epoch.channels // SLOTS]
-            if groups := [group for group in risen if _is_flat(rises.groups == group, *signals)]:
-                flat.start(groups, _RAISED_DB, time_s)
+            # Levels that were learnt under noise never come back, but the slope over elevation does.
+            rise_db = rises.median_db(rises.above_best_db(), flat.groups)
+            is_sloped = rise_db >= 0 and all(map(_is_sloped, rises.profiles(flat.groups, elevations())))
+            flat.follow(0.0 if is_sloped else rise_db, time_s)
+        elif risen and rises.cn0_dbhz.max() >= _FLAT_DBHZ:
+            profiles = zip(risen, rises.profiles(risen, elevations()), strict=True)
+            flat.start([group for group, profile in profiles if _is_flat(profile)], _RAISED_DB, time_s)
         if any(latch.groups and time_s - latch.since_s > _HOLD_S for latch in (raised, flat)):
             self.accept()
 
@@ -118,26 +153,29 @@ class Power:
 
 
 def _mostly(risen: Sequence[float], known: Sequence[float], groups: int) -> list[int]:
-    return [group for group in range(groups) if risen[group] >= _MOST * known[group] and known[group] >= _FEWEST]
+    if max(risen) < _MOST * _FEWEST:
+        return []
+    return [group for group in range(groups) if known[group] >= _FEWEST and risen[group] >= _MOST * known[group]]
 
 
 def _nearly_all(risen: Sequence[float], known: Sequence[float]) -> bool:
     return sum(risen[:SYSTEMS]) >= _NEARLY_ALL * max(_FEWEST, sum(known[:SYSTEMS]))
 
 
-def _standing_out(risen: Sequence[float], known: Sequence[float], chance: float) -> list[int]:
+def _standing_out(risen: Sequence[float], known: Sequence[float], chance: float, excused: list[int]) -> list[int]:
     """The constellations that have risen, if the others have not."""
-    if not (systems := _mostly(risen, known, SYSTEMS)):
+    systems = _mostly(risen, known, SYSTEMS)
+    if not systems or not set(systems).isdisjoint(excused):
         return []
     hits, size = sum(risen[system] for system in systems), sum(known[system] for system in systems)
     others = sum(risen[:SYSTEMS]) - hits, sum(known[:SYSTEMS]) - size
     return systems if chance_of_split(*others, hits, size) < chance else []
 
 
-def _is_flat(chosen: Bools, cn0_dbhz: Floats, rises_db: Floats, elevations_deg: Floats) -> bool:
-    chosen = chosen & np.isfinite(rises_db)
-    low, high = chosen & (elevations_deg < _LOW_DEG), chosen & (elevations_deg > _HIGH_DEG)
-    if low.sum() < 2 or not high.any() or rises_db[low].mean() < _LOW_RISE_DB:
-        return False
-    low_dbhz, high_dbhz = cn0_dbhz[low].mean(), cn0_dbhz[high].mean()
-    return bool(low_dbhz >= _TOO_STRONG_DBHZ or low_dbhz >= max(_FLAT_DBHZ, high_dbhz - _FLAT_DB))
+def _is_flat(profile: _Profile) -> bool:
+    as_high_dbhz = max(_FLAT_DBHZ, profile.high_dbhz - _FLAT_DB)
+    return profile.low_rise_db >= _LOW_RISE_DB and profile.low_dbhz >= min(_TOO_STRONG_DBHZ, as_high_dbhz)
+
+
+def _is_sloped(profile: _Profile) -> bool:
+    return profile.low_dbhz < _FLAT_DBHZ and profile.low_dbhz < profile.high_dbhz - _FLAT_DB
