@@ -66,7 +66,7 @@ def monitor(
         nav=nav or (),
         budget_ms=budget_ms,
         on_message=lambda text: (outputs.messenger.show if outputs else tell)(text),
-        on_bytes=lambda data: outputs and outputs.record(data),
+        on_bytes=lambda data: outputs.record(data) if outputs else None,
     )
     _stop_on_signals(session)
     pacer, inputs = session.pacer, [port, *(nav or ()), *settings_files(methods, sky)]

@@ -28,6 +28,7 @@ from rtraim.files.recordings import recordings_for
 from rtraim.gnss.observations import Epoch
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Status
+from rtraim.outputs.advice import Adviser
 from rtraim.protocols.events import Event
 from rtraim.protocols.stream import Stream
 from rtraim.simulation.faults import Injection, parse_fault
@@ -103,7 +104,7 @@ def _play(
     status, problems = 0, []
     with outputs:
         try:
-            for report in monitor.reports(events):
+            for report in monitor.reports(_watched(events, outputs.adviser)):
                 outputs.send(report)
                 if outputs.all_readers_left and not to_the_end:
                     raise typer.Exit
@@ -116,6 +117,13 @@ def _play(
             status, problems = BAD_USAGE, [f"stopped early: {error}"]
     outcome = outputs.sum_up(*flaws(), *problems)
     return status or outcome
+
+
+def _watched(events: Iterable[Event], adviser: Adviser) -> Iterator[Event]:
+    for event in events:
+        if isinstance(event, Epoch) and len(event.channels):
+            adviser.last_epoch = event
+        yield event
 
 
 def _paced(events: Iterable[Event], speed: float) -> Iterable[Event]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from rtraim.errors import InputError
+from rtraim.files.kinds import foreign_kind
 from rtraim.files.navigation import load_navigation
 from rtraim.files.opening import InputFile, archive_members, is_pipe
 from rtraim.monitor.pipeline import Pipeline
@@ -27,7 +29,6 @@ class Recordings:
         flaws: Flaws | None = None,
     ) -> None:
         self.stream, self.navigation, self.flaws = stream or Stream(), navigation or Navigation(), flaws or Flaws()
-        self.has_rinex = False
         self._frequency_numbers = self.navigation.frequency_numbers()
         self._inputs = [(path, _checked_members(path, self.flaws)) for path in paths]
         self._sizes = [0 if is_pipe(path) else Path(path).stat().st_size for path in paths]
@@ -48,16 +49,23 @@ class Recordings:
 
     def _events_of(self, file: InputFile) -> Iterator[Event]:
         if not is_rinex(file.head_text):
-            yield from (event for chunk in file.chunks() for event in self.stream.feed(chunk))
-            return
-        self.has_rinex = True
-        if is_hatanaka(file.head_text):
+            yield from self._frames_of(file)
+        elif is_hatanaka(file.head_text):
             from rtraim.files.hatanaka import expanded_lines
 
             with closing(expanded_lines(file, self.flaws)) as lines:
                 yield from read_observations(f"{file.name} (expanded)", lines, self.flaws, self._frequency_numbers)
         else:
             yield from read_observations(file.name, file.lines(), self.flaws, self._frequency_numbers)
+
+    def _frames_of(self, file: InputFile) -> Iterator[Event]:
+        before = replace(self.stream.counts)
+        yield from (event for chunk in file.chunks() for event in self.stream.feed(chunk))
+        found = self.stream.counts.since(before)
+        if not found.frames + found.rtcm_frames:
+            is_one_of_many = len(self._inputs) > 1 or len(self._inputs[0][1]) > 1
+            if kind := foreign_kind(file.head) or "holds no measurements that rtraim reads" * is_one_of_many:
+                self.flaws.remark(f"{file.name} {kind}")
 
 
 def recordings_for(monitor: Pipeline, paths: Sequence[str | Path], nav: Sequence[str | Path] = ()) -> Recordings:

@@ -1,13 +1,13 @@
 """Watches a live run, and tells the operator what is wrong while it is wrong."""
 
-from collections import Counter
 from dataclasses import replace
 
 from rtraim.gnss.observations import Unused
 from rtraim.live.link import Link
 from rtraim.live.pacing import MAX_LAG_S, Pacer
 from rtraim.monitor.report import Report
-from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_epochs, diagnose_rtcm, diagnose_stream
+from rtraim.outputs.advice import Adviser
+from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_stream
 from rtraim.protocols.counts import StreamCounts
 
 _CHECK_S = 2.5
@@ -21,6 +21,7 @@ class Advisor:
     def __init__(self, link: Link, pacer: Pacer, started_s: float) -> None:
         self._link, self._pacer, self._counts = link, pacer, pacer.stream.counts
         self._checked_s, self._counts_then = started_s, replace(self._counts)
+        self._adviser = Adviser(pacer.pipeline, self._counts)
         self._latest: Report | None = None
         self._tracking_since_s: float | None = None  # without a level
 
@@ -60,9 +61,9 @@ class Advisor:
         has_navigation = self._pacer.pipeline.has_navigation
         if self._tracking_since_s is None or self._latest is None:
             return None
-        waited_s, unused = now_s - self._tracking_since_s, Counter(self._latest.unused.values())
-        hopeless = set(unused) == {Unused.SINGLE_FREQUENCY} or unused[Unused.L5_UNHEALTHY]
+        waited_s, cause = now_s - self._tracking_since_s, self._adviser.causes.of(self._latest)
+        hopeless = cause in (Unused.SINGLE_FREQUENCY, Unused.L5_UNHEALTHY)
         patience_s = _CHECK_S if hopeless else _FIRST_SETS_S if has_navigation else _FIRST_PAGE_S
         if waited_s < patience_s or self._pacer.lag_s > MAX_LAG_S:
             return None
-        return diagnose_rtcm(self._counts, has_navigation) or diagnose_epochs(unused, unused, has_navigation)
+        return self._adviser.words(cause)

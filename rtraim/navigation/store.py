@@ -155,6 +155,10 @@ class NavigationStore:
         """A stream brings whole sets, but not the pages, which alone carry every alarm."""
         return self._time_s - self._record_s <= _RECORDS_MISSED_S and self._time_s - self._page_s > _PAGES_MISSED_S
 
+    def filed_records(self) -> list[NavigationRecord]:
+        """All that came from files, whether or not their time has come: for advice, never for a solution."""
+        return [record for filed in self._filed.values() for record in filed]
+
     @property
     def filed_time_s(self) -> float | None:
         """The middle of the sets from files."""

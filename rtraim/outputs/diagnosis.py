@@ -1,45 +1,17 @@
-"""Why a stream gives no position or no level, and what to do about it."""
+"""Why a stream gives no epochs or loses some, and what to do about it."""
 
-from collections import Counter
-
-from rtraim.gnss.observations import Unused
-from rtraim.monitor.report import Reason
-from rtraim.outputs.tally import Tally
 from rtraim.protocols.counts import StreamCounts
 
 RELIEVE_THE_LINE = "raise the baud rate, lower the rate or turn off other messages"
 _TURN_ON = "UBX-RXM-RAWX and UBX-RXM-SFRBX must be turned on, by rtraim monitor --configure or in u-center"
-_FEW_SATELLITES = (
-    "too few satellites are tracked on two bands with navigation data: a level needs five GPS satellites, "
-    "or four and some Galileo; give the antenna a clearer sky, and check that it is a dual-band one"
-)
-_CURES = {
-    Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --max-fault-modes if it "
-    "was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
-    Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows; try --environment urban",
-    Reason.STALE_DATA: f"the epochs come too late; {RELIEVE_THE_LINE}",
-    Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",
-}
 
 
-def diagnose(tally: Tally, counts: StreamCounts, has_navigation: bool) -> str:
-    """For a whole run that gave no level."""
-    if not (counts.epochs or tally.unused):
-        return diagnose_stream(counts)
-    if cure := diagnose_rtcm(counts, has_navigation):
-        return cure
-    if counts.damaged > counts.epochs:
-        return "most measurements were lost on the way from the receiver; record again at a higher baud rate"
-    for reason, cure in _CURES.items():
-        if tally.reasons[reason]:
-            return cure
-    return diagnose_epochs(tally.unused, tally.last_unused, has_navigation)
-
-
-def diagnose_stream(counts: StreamCounts) -> str:
+def diagnose_stream(counts: StreamCounts, from_file: bool = False) -> str:
     """For a stream with no epoch in it."""
     if counts.damaged or counts.malformed or counts.rtcm_damaged > counts.rtcm_frames:
-        return damage(counts) or ""
+        if from_file and not counts.frames + counts.rtcm_frames:
+            return "no frame in the file is whole; copy it again, in binary mode and not through an editor"
+        return damage(counts, from_file) or ""
     if counts.rtcm_frames and not counts.frames:
         found = (
             "only observations that are too old or too coarse" if counts.rtcm_other_observations else "no observations"
@@ -48,17 +20,17 @@ def diagnose_stream(counts: StreamCounts) -> str:
     if counts.pages:
         return f"there is navigation data but no measurements (UBX-RXM-RAWX); {_TURN_ON}"
     if counts.frames or counts.nmea_sentences:
-        found = "UBX" if counts.frames else "only NMEA"
+        found = ("the file holds " if from_file else "there is ") + ("UBX, but" if counts.frames else "only NMEA, and")
         return (
-            f"there is {found} but no raw measurements (UBX-RXM-RAWX); {_TURN_ON}. Receivers such as the "
+            f"{found} no raw measurements (UBX-RXM-RAWX); {_TURN_ON}. Receivers such as the "
             "NEO-M8N, NEO-M9N and M10 have no raw output; a ZED-F9P has"
         )
+    if from_file:
+        unknown = "the file holds neither UBX, RTCM 3 nor RINEX observations"
+        return f"{unknown if counts.bytes_read else 'there is no data in the file'}; check that it is the right one"
     if counts.bytes_read:
-        return (
-            "the data is neither UBX, RTCM 3, NMEA nor RINEX; "
-            "on a port, the baud rate is probably wrong: leave out --baud"
-        )
-    return "no data came; check the receiver's power and wiring, or that the file is not empty"
+        return "the data is neither UBX, RTCM 3 nor NMEA; the baud rate is probably wrong: leave out --baud"
+    return "no data came; check the receiver's power and wiring"
 
 
 def diagnose_rtcm(counts: StreamCounts, has_navigation: bool) -> str | None:
@@ -78,37 +50,11 @@ def diagnose_rtcm(counts: StreamCounts, has_navigation: bool) -> str | None:
     return None
 
 
-def diagnose_epochs(unused: Counter[Unused], last_unused: Counter[Unused], has_navigation: bool) -> str:
-    """For epochs that give no level. The counts are of satellites, over all such epochs and in the last."""
-    if not last_unused:
-        return "no GPS or Galileo satellite is tracked; check the antenna, and give it a clear sky"
-    if last_unused[Unused.TIME_UNKNOWN]:
-        return "the receiver does not know the date yet; give it a clear sky and a minute or two"
-    if set(unused) <= {Unused.SINGLE_FREQUENCY, Unused.TIME_UNKNOWN}:
-        return (
-            "every satellite is tracked on one band only, and ARAIM needs two; use a dual-frequency receiver "
-            "(a ZED-F9P, not a NEO-M8T) with a dual-band antenna, and enable its second band"
-        )
-    if not has_navigation:
-        return (
-            "there are measurements but no navigation data (in a UBX log, UBX-RXM-SFRBX); pass a RINEX navigation file "
-            "for that day with --nav, or record again with rtraim monitor --configure"
-        )
-    if last_unused[Unused.L5_UNHEALTHY]:
-        return "GPS is tracked on L5, which is still broadcast as unhealthy; --allow-unhealthy-l5 uses it anyway"
-    waiting = (Unused.NO_EPHEMERIS, Unused.EPHEMERIS_OUT_OF_DATE, Unused.HEALTH_UNKNOWN)
-    if sum(last_unused[why] for why in waiting) > last_unused[Unused.NO_SOLUTION] + 3:
-        return (
-            "most satellites have no navigation data for this time; it takes up to a minute of good signal "
-            "to arrive, so record for longer, or pass that day's RINEX navigation file with --nav"
-        )
-    return _FEW_SATELLITES
-
-
-def damage(counts: StreamCounts) -> str | None:
+def damage(counts: StreamCounts, from_file: bool = False) -> str | None:
     if not (lost := counts.damaged + counts.malformed + counts.rtcm_damaged):
         return None
-    return (
-        f"{lost} raw-data frames were cut short or corrupt; the usual cause is a "
-        "baud rate too low for the data, so raise it, lower the rate or turn off other messages"
-    )
+    if from_file:
+        cause = "the usual cause is a baud rate that was too low for the data when they were recorded"
+    else:
+        cause = f"the usual cause is too much data for the line, so {RELIEVE_THE_LINE}"
+    return f"{lost} raw-data frames were cut short or corrupt; {cause}"

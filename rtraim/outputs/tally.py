@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 
-from rtraim.gnss.observations import Unused
 from rtraim.monitor.report import Note, Reason, Report, Status
 
 _BINS_PER_E = 100  # each bin is 1 % wide
@@ -36,8 +35,6 @@ class Tally:
         self.notes: Counter[Note] = Counter()
         self.excluded: Counter[str] = Counter()
         self.positions = 0
-        self.unused: Counter[Unused] = Counter()  # in epochs without a level
-        self.last_unused: Counter[Unused] = Counter()
         self.hpl_m, self.vpl_m, self.compute_ms = Histogram(), Histogram(), Histogram()
 
     def add(self, report: Report) -> None:
@@ -52,9 +49,6 @@ class Tally:
         if report.hpl_m is not None and report.vpl_m is not None:
             self.hpl_m.add(report.hpl_m)
             self.vpl_m.add(report.vpl_m)
-        elif report.unused:
-            self.last_unused = Counter(report.unused.values())
-            self.unused += self.last_unused
         if report.compute_ms is not None and Reason.BACKLOG not in report.reasons:
             self.compute_ms.add(report.compute_ms)
 

@@ -3,6 +3,8 @@
 It may hold UBX, RTCM 3 or both, with anything else between their frames.
 """
 
+import re
+
 from rtraim.gnss.observations import Epoch
 from rtraim.protocols.counts import StreamCounts
 from rtraim.protocols.events import Event
@@ -11,7 +13,7 @@ from rtraim.protocols.rtcm.framing import Frame, Framer
 from rtraim.protocols.sources import SourceChoice
 from rtraim.protocols.ubx.decoder import UbxDecoder
 
-_NMEA_START = b"\n$G"
+_NMEA_START, _NMEA_START_BYTES = re.compile(rb"\$(?:G[A-Z]|BD)[A-Z]{3},"), 7
 
 
 class Stream:
@@ -21,13 +23,13 @@ class Stream:
         self.ended_late = False  # the last epoch was ended only by the start of the next
         self._ubx, self._rtcm = UbxDecoder(self.counts), RtcmDecoder(self.counts, near_s)
         self._rtcm_framer, self._sources = Framer(), SourceChoice()
-        self._tail = b"\n"
+        self._tail = b""
 
     def feed(self, chunk: bytes) -> list[Event]:
         text = self._tail + chunk
         self.counts.bytes_read += len(chunk)
-        self.counts.nmea_sentences += text.count(_NMEA_START)
-        self._tail = text[1 - len(_NMEA_START) :]
+        self.counts.nmea_sentences += len(_NMEA_START.findall(text))
+        self._tail = text[1 - _NMEA_START_BYTES :]
         events: list[Event] = []
         start = 0
         for frame in self._rtcm_framer.feed(chunk):  # frames of both kinds count in the order in which they end

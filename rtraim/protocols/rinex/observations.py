@@ -47,6 +47,8 @@ def read_observations(
         yield from _epochs(batch, source, frequency_numbers or {})
     if source.failure:
         raise source.failure
+    if not batch:
+        source.flaws.remark(f"{name} has a header, but no epoch that can be read")
 
 
 def _texts(source: Source) -> Iterator[EpochText]:

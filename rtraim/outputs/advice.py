@@ -1,0 +1,146 @@
+"""Puts the causes of lost epochs and satellites into words, each with its cure."""
+
+from rtraim.gnss.constellations import CONSTELLATIONS, Signal
+from rtraim.gnss.observations import Epoch, Unused
+from rtraim.gnss.time import to_utc
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.report import Reason
+from rtraim.outputs.causes import Cause, Causes, Lack
+from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, diagnose_rtcm
+from rtraim.protocols.counts import StreamCounts
+
+_SECOND_CAUSE_SHARE = 0.2  # of the lost epochs
+_WORTH_A_HINT = 0.15  # of the tracked satellites
+_IN_FILES = (Lack.TIMELY_STAMP, Lack.SYSTEM_IN_FILES, Lack.TIME_IN_FILES, Lack.SET_IN_FILES)
+_MIXED_FILE = "pass that day's mixed (_MN) navigation file with --nav"
+_CLEARER_SKY = "give the antenna a clearer sky, and turn on every constellation"
+_OVER_THE_LIMIT = f"the satellites in view are too few or too close together for the operation's limits; {_CLEARER_SKY}"
+_L5 = "GPS is tracked on L5, which is not yet broadcast as healthy; --allow-unhealthy-l5 uses it anyway"
+_SPOOFING = "there are signs of spoofing; do not trust this receiver's position there"
+
+# {systems} are the constellations that the cause has touched.
+_WORDS: dict[Cause, str] = {
+    Lack.EMPTY_SKY: "no satellite that rtraim uses is tracked; check the antenna, and give it a clear sky",
+    Lack.ONE_CONSTELLATION: "only {systems} can be used, and one constellation cannot check itself against a fault of "
+    "the whole; turn on GPS or another one as well",
+    Lack.SYSTEM_IN_FILES: f"the navigation file has no {{systems}}; {_MIXED_FILE}",
+    Lack.SET_IN_FILES: f"the navigation file has no usable set for some satellites of {{systems}}; {_MIXED_FILE}",
+    Lack.TIMELY_STAMP: "the navigation file has the sets, but stamps them as sent later, as when a converter gives "
+    "them the time of the log's end; --allow-late-nav uses them anyway",
+    Unused.SINGLE_FREQUENCY: "satellites of {systems} are tracked on one band only, and iono-free ranging needs two; "
+    "use --ranging uncombined, or a dual-band receiver and antenna",
+    Unused.L5_UNHEALTHY: _L5,
+    Unused.UNHEALTHY: "satellites of {systems} are marked unhealthy; only other satellites can take their place",
+    Unused.NO_ACCURACY: "satellites of {systems} state no usable accuracy; only other satellites can take their place",
+    Unused.INVALID_RANGE: "ranges of {systems} are too weak, impossible or marked invalid; check the antenna, and "
+    "look for interference",
+    Unused.CODE_CARRIER_MISMATCH: "the signals of satellites of {systems} disagree with each other; look for "
+    "interference, or check the converter that wrote the file",
+    Reason.TOO_FEW_SATELLITES: f"too few satellites are tracked to check each other; {_CLEARER_SKY}",
+    Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --max-fault-modes if it "
+    "was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
+    Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows, through a fault or reflections; "
+    "among buildings or trees, use --environment urban",
+    Reason.NO_CONVERGENCE: "the ranges fit no place on Earth; check that they and the navigation data are of the "
+    "same time, and that --max-position-iterations was not lowered",
+    Reason.TIME_NOT_ADVANCING: "the time repeats or steps back; give the files in order, and each only once",
+    Reason.SPOOFING_AFFIRMED: _SPOOFING,
+    Reason.SPOOFING_SUSPECTED: _SPOOFING,
+    Reason.HPL_EXCEEDS_HAL: _OVER_THE_LIMIT,
+    Reason.VPL_EXCEEDS_VAL: _OVER_THE_LIMIT,
+    Reason.EMT_EXCEEDS_LIMIT: _OVER_THE_LIMIT,
+    Reason.ACCURACY_EXCEEDS_LIMIT: _OVER_THE_LIMIT,
+    Reason.STALE_DATA: f"the epochs come too late; {RELIEVE_THE_LINE}",
+    Reason.BACKLOG: "epochs come faster than they are worked off; lower the rate, or lighten this machine's load",
+    Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",
+    Reason.NO_DATA: "no measurements came; check the receiver's power and wiring",
+}
+
+
+class Adviser:
+    def __init__(self, monitor: Pipeline, counts: StreamCounts) -> None:
+        self.causes = Causes(monitor, counts)
+        self.last_epoch: Epoch | None = None  # of those that have signals
+        self._monitor, self._counts = monitor, counts
+
+    def about_epochs(self) -> list[tuple[int, str]]:
+        """The one or two causes that cost the most epochs, with their number."""
+        ranked = self.causes.epochs.most_common(2)
+        least = _SECOND_CAUSE_SHARE * self.causes.epochs.total()
+        return [(count, self.words(cause)) for rank, (cause, count) in enumerate(ranked) if count >= least * rank]
+
+    def about_satellites(self) -> list[str]:
+        """What else would bring many more satellites into use."""
+        lost, least = self.causes.satellites, _WORTH_A_HINT * self.causes.tracked
+        hints = [self.words(cause) for cause, count in lost.most_common() if cause in _IN_FILES and count >= least]
+        return hints[:1] + [_L5] * self._l5_is_barred()
+
+    def words(self, cause: Cause) -> str:
+        names = [row.name for letter, row in CONSTELLATIONS.items() if letter in self.causes.systems[cause]]
+        systems = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+        if cause in (Reason.TIME_UNKNOWN, Unused.TIME_UNKNOWN):
+            return self._about_the_date()
+        if cause is Lack.PAGES:
+            return self._about_pages()
+        if cause is Lack.TIME_IN_FILES:
+            return self._about_the_files_time(systems)
+        if cause is Unused.HEALTH_UNKNOWN:
+            if len(names) == 1 and self._l5_is_barred():
+                return _L5
+            if self._counts.pages:
+                return (
+                    f"the health of satellites of {systems} is not heard, for their pages are missing; {_CLEARER_SKY}"
+                )
+            return (
+                f"the navigation data do not give the health of the signals of {systems} that are tracked: "
+                "L5 needs CNAV, which only RINEX 4 holds, and E5a needs F/NAV"
+            )
+        if cause in _WORDS:
+            return _WORDS[cause].format(systems=systems)
+        return f"see {cause} in docs/outputs.md"
+
+    def _about_the_date(self) -> str:
+        if self._monitor.navigation.date_disputed:
+            return "the receiver's week is not the one that the satellites send; update its firmware, or cold-start it"
+        undated = "the receiver does not know the date yet; give it a clear sky and a minute or two"
+        return diagnose_rtcm(self._counts, has_navigation=True) or undated
+
+    def _about_pages(self) -> str:
+        if cure := diagnose_rtcm(self._counts, self._monitor.has_navigation):
+            return cure
+        if not self._counts.epochs:
+            return f"RINEX observations hold no navigation data; {_MIXED_FILE}"
+        if not self._monitor.has_navigation:
+            return (
+                "there are measurements but no navigation data (in a UBX log, UBX-RXM-SFRBX); pass a RINEX navigation "
+                "file for that day with --nav, or record again with rtraim monitor --configure"
+            )
+        longer = "record for longer, or " * (self.causes.epochs.total() == self.causes.reports)
+        return (
+            "the monitor waits for navigation data, which take up to a minute of good signal to arrive; "
+            f"{longer}pass that day's RINEX navigation file with --nav"
+        )
+
+    def _about_the_files_time(self, systems: str) -> str:
+        letters = self.causes.systems[Lack.TIME_IN_FILES]
+        times_s = [record.toe_s for name, sets in self.causes.filed.items() if name[0] in letters for record in sets]
+        first, last, now = (
+            f"{to_utc(time_s, 0):%Y-%m-%d %H:%M}"
+            for time_s in (min(times_s), max(times_s), self.causes.last_time_s or 0)
+        )
+        return (
+            f"the navigation file is for another time: its sets of {systems} run from {first} to {last}, and the "
+            f"measurements reach {now}; {_MIXED_FILE}"
+        )
+
+    def _l5_is_barred(self) -> bool:
+        """Such a satellite may still be in use on L1 alone, so the reports do not show it."""
+        if self.last_epoch is None or self._monitor.config.allow_unhealthy_l5:
+            return False
+        verdicts = [
+            self._monitor.navigation.band_broadcast(satellite, (Signal.L1CA, signal))
+            for satellite, signals in self.last_epoch.observations.items()
+            for signal in signals.keys() & {Signal.L5I, Signal.L5Q}
+            if not signals.keys() & {Signal.L2C, Signal.L2P}
+        ]
+        return 2 * sum(verdict in (Unused.L5_UNHEALTHY, Unused.HEALTH_UNKNOWN) for verdict in verdicts) > len(verdicts)
