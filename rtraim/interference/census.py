@@ -130,6 +130,17 @@ class Census:
             np.copyto(level_dbhz, best_dbhz, where=new & (self._first_s[channels] <= time_s - _SETTLING_S))
         self.usual_dbhz[channels], self.best_dbhz[channels] = level_dbhz, best_dbhz
 
+    def clear_satellites(self, channels: Ints, cn0_dbhz: Floats) -> list[int]:
+        """The ids of those whose main signal is strong, and has not sunk."""
+        sank = cn0_dbhz - self.usual_dbhz[channels] < _SANK_DB
+        clear = (CHANNEL_GROUPS[channels] < SYSTEMS) & (cn0_dbhz >= _STRONG_DBHZ) & ~sank
+        return list((channels[clear] // SLOTS).tolist())
+
+    def usual_satellites(self, system: int) -> list[int]:
+        """The ids of those that have lately been tracked. Some may have set since."""
+        recent = self._last_s[::SLOTS] >= self._learnt_s - _LEVEL_LIFETIME_S
+        return list(np.flatnonzero(recent & (CHANNEL_GROUPS[::SLOTS] == system)).tolist())
+
     def forget(self, system: int) -> None:
         """Accept that a constellation is gone."""
         self.usual_counts[system::SYSTEMS] = [0.0] * BANDS

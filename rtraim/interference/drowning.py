@@ -3,7 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from rtraim.gnss.observations import Epoch
 from rtraim.interference.census import SYSTEMS, Census, Counts, chance_of_split
+from rtraim.interference.records import Directions
+from rtraim.interference.walls import wall_explains
 
 _FEWEST = 3.5  # usual satellites, for a constellation to be missed or to be a witness
 _LOST, _KEPT = 0.35, 0.7  # shares of the usual count
@@ -11,6 +14,7 @@ _LOST, _KEPT = 0.35, 0.7  # shares of the usual count
 _BACK, _BACK_OF_OTHERS = 0.45, 0.7  # of the usual count, and of the share that the other constellations have
 _CHANCE, _CHANCE_IF_ALL_FELL = 2e-3, 2e-4
 _SCORE, _LONGEST_LOOK_S = 4.0, 2.0  # decades below that chance, summed over seconds: a plain case is told at once
+_BEYOND_WALLS = 4.0  # decades
 _LOOKS_IF_VANISHED = 4  # a stream may drop one constellation's message for an epoch or two
 _RECOVERY_S = 8.0
 _LENIENT_S = _LATELY_S = 60.0
@@ -37,10 +41,18 @@ class Drowning:
         """For a while, a constellation that is not tracked at all is not missed, unless only one is left."""
         self._lenient_until_s = time_s + _LENIENT_S
 
-    def look(self, counts: Counts, time_s: float, step_s: float, corroborated: bool) -> None:
+    def look(
+        self, epoch: Epoch, counts: Counts, directions: Directions, time_s: float, step_s: float, corroborated: bool
+    ) -> None:
         """`step_s` is the time since the last look, and `corroborated` says that there is other evidence."""
         usual = self._census.usual_counts[:SYSTEMS]
         lost, surprise = _lost(counts, usual) if _any_short(counts.sound, usual) else ([], 0.0)
+        if (
+            lost
+            and not (self.lost or corroborated or surprise > _BEYOND_WALLS)
+            and self._is_behind_wall(lost, epoch, directions)
+        ):
+            lost = []
         if not lost and not self.lost:
             self._looks, self._score = 0, 0.0
             return
@@ -62,6 +74,11 @@ class Drowning:
             self._missed_s = time_s
         if time_s - self._missed_s >= _RECOVERY_S:
             self.lost, self._returned, self.recovered_s = [], missed, time_s
+
+    def _is_behind_wall(self, lost: list[int], epoch: Epoch, directions: Directions) -> bool:
+        clear = self._census.clear_satellites(epoch.channels, epoch.cn0_dbhz)
+        hidden = [one for system in lost for one in self._census.usual_satellites(system) if one not in clear]
+        return wall_explains(list(filter(None, map(directions, hidden))), list(filter(None, map(directions, clear))))
 
     def accept(self) -> None:
         """Stop missing what is lost."""

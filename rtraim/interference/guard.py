@@ -10,8 +10,8 @@ from rtraim.interference.hold import Hold
 from rtraim.interference.jamming import Jamming
 from rtraim.interference.jumps import ClockSteps, PositionJumps
 from rtraim.interference.messages import Messages, Silence, count_contradicted
-from rtraim.interference.power import Elevations, Power
-from rtraim.interference.records import Evidence, Finding, Fix
+from rtraim.interference.power import Power
+from rtraim.interference.records import Directions, Evidence, Finding, Fix
 
 _LOOK_EVERY_S = 0.95
 _RETURN_S = 60.0  # after an attack has ended, a jump is the way back to the truth
@@ -44,7 +44,7 @@ class Guard:
         epoch: Epoch,
         gps_s: float,
         fix: Fix | None,
-        elevations: Elevations,
+        directions: Directions,
         messages: Messages,
         receiver: tuple[Interference | None, Interference | None],
     ) -> Finding:
@@ -56,7 +56,7 @@ class Guard:
         counts = None
         if time_s - self._looked_s >= _LOOK_EVERY_S:
             counts = self._census.count(epoch.channels, epoch.cn0_dbhz)
-            self._look(epoch, counts, elevations, messages, gps_s)
+            self._look(epoch, counts, directions, messages, gps_s)
 
         evidence = self._weigh(receiver[1] in _RAISED, time_s)
         drowning, jamming = self._drowning, self._jamming
@@ -83,11 +83,11 @@ class Guard:
                 self._went_back_s = self._time_s
         return self._time_s
 
-    def _look(self, epoch: Epoch, counts: Counts, elevations: Elevations, messages: Messages, gps_s: float) -> None:
+    def _look(self, epoch: Epoch, counts: Counts, directions: Directions, messages: Messages, gps_s: float) -> None:
         time_s, power, findings = self._time_s, self._power, []
         step_s, self._looked_s = time_s - self._looked_s, time_s
         self._jamming.look(counts, time_s)
-        power.look(epoch, counts, elevations, self._drowning.lately_lost(time_s), time_s)
+        power.look(epoch, counts, directions, self._drowning.lately_lost(time_s), time_s)
         self._silence.look(messages, gps_s, time_s)
         if power.raised.groups:
             findings.append(Evidence.POWER_RAISED)
@@ -96,7 +96,7 @@ class Guard:
         if self._silence.found:
             findings.append(Evidence.AUTHENTICATION_SILENT)
         jumped = self._position.jumped_s is not None
-        self._drowning.look(counts, time_s, step_s, corroborated=jumped or bool(findings))
+        self._drowning.look(epoch, counts, directions, time_s, step_s, corroborated=jumped or bool(findings))
         if self._drowning.lost:
             findings.append(Evidence.CONSTELLATION_LOST)
         self._all_lifted = (jumped or bool(findings)) and self._hold.is_new(time_s) and power.all_lifted(epoch, counts)

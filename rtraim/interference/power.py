@@ -1,7 +1,8 @@
 """A spoofer has to be stronger than the satellites, and all its signals come through one side of the antenna."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from rtraim.gnss.arrays import Floats
 from rtraim.gnss.constellations import SLOTS
 from rtraim.gnss.observations import Epoch
 from rtraim.interference.census import CHANNEL_GROUPS, GROUPS, SYSTEMS, Census, Counts, chance_of_split
+from rtraim.interference.records import Directions
 
 _FEWEST = 4  # signals with a usual level, for a group to be judged
 _MOST, _NEARLY_ALL = 0.6, 0.8  # shares of them that have risen
@@ -22,8 +24,6 @@ _LOW_RISE_DB = 6.0
 _FLAT_DB, _FLAT_DBHZ, _TOO_STRONG_DBHZ = 2.0, 44.0, 52.0
 _RECOVERY_S = 5.0
 _HOLD_S = 1800.0  # by then the satellites have moved too far for their old levels to count
-
-Elevations = Callable[[], Floats]  # in degrees by satellite id, NaN if unknown; asked for only when power has risen
 
 
 class _Latch:
@@ -59,12 +59,10 @@ class _Rises:
     def __init__(self, census: Census, epoch: Epoch) -> None:
         above_usual_db = epoch.cn0_dbhz - census.usual_dbhz[epoch.channels]
         known = np.isfinite(above_usual_db)
-        self._census, self.channels, self.cn0_dbhz = census, epoch.channels[known], epoch.cn0_dbhz[known]
+        self.channels, self.cn0_dbhz = epoch.channels[known], epoch.cn0_dbhz[known]
         self.groups, self.above_usual_db = CHANNEL_GROUPS[self.channels], above_usual_db[known]
-
-    def above_best_db(self) -> Floats:
-        """Out of an obstruction, a signal rises above its usual level, but not above its best."""
-        return np.minimum(self.above_usual_db, self.cn0_dbhz - self._census.best_dbhz[self.channels])
+        # Out of an obstruction, a signal rises above its usual level, but not above its best.
+        self.above_best_db = np.minimum(self.above_usual_db, self.cn0_dbhz - census.best_dbhz[self.channels])
 
     def median_db(self, values_db: Floats, groups: list[int]) -> float:
         chosen = np.zeros(GROUPS + 1, np.bool_)
@@ -79,24 +77,26 @@ class _Rises:
         return self.median_db(self.above_usual_db, systems) - (0.0 if math.isnan(others_db) else others_db)
 
     def reach(self, systems: list[int], least_db: float) -> bool:
-        return self.median_db(self.above_best_db(), systems) >= least_db and self.lead_db(systems) >= least_db
+        return self.median_db(self.above_best_db, systems) >= least_db and self.lead_db(systems) >= least_db
 
-    def profiles(self, groups: list[int], elevations_deg: Floats) -> list[_Profile]:
-        """Of each group."""
-        elevations_deg = elevations_deg[self.channels // SLOTS]
-        # A row for the low signals of each group, and below them one for the high ones.
-        rows = self.groups + (GROUPS + 1) * (elevations_deg > _HIGH_DEG)
-        rows[~((elevations_deg < _LOW_DEG) | (elevations_deg > _HIGH_DEG))] = GROUPS
-        counts, levels_dbhz, rises_db = (
-            np.bincount(rows, weights, 2 * (GROUPS + 1)).tolist()
-            for weights in (None, self.cn0_dbhz, self.above_best_db())
-        )
-        return [
-            _Profile(levels_dbhz[low] / counts[low], levels_dbhz[high] / counts[high], rises_db[low] / counts[low])
-            if counts[low] >= 2 and counts[high := low + GROUPS + 1]
-            else _Profile(math.nan, math.nan, math.nan)
-            for low in groups
-        ]
+    def profile(self, group: int, directions: Directions) -> _Profile:
+        chosen = self.groups == group
+        columns = self.channels[chosen] // SLOTS, self.cn0_dbhz[chosen], self.above_best_db[chosen]
+        low_dbhz, high_dbhz, low_rises_db = [], [], []
+        for satellite, level_dbhz, rise_db in zip(*[column.tolist() for column in columns], strict=True):
+            if (direction := directions(satellite)) and direction.elevation_deg < _LOW_DEG:
+                low_dbhz.append(level_dbhz)
+                low_rises_db.append(rise_db)
+            elif direction and direction.elevation_deg > _HIGH_DEG:
+                high_dbhz.append(level_dbhz)
+        if len(low_dbhz) < 2 or not high_dbhz:
+            return _Profile(math.nan, math.nan, math.nan)
+        return _Profile(fmean(low_dbhz), fmean(high_dbhz), fmean(low_rises_db))
+
+    def groups_that_may_be_flat(self) -> set[int]:
+        """Told without directions."""
+        strong, risen = self.cn0_dbhz >= _FLAT_DBHZ, self.above_best_db >= _LOW_RISE_DB
+        return set(self.groups[strong].tolist()).intersection(self.groups[risen].tolist())
 
 
 class Power:
@@ -107,7 +107,7 @@ class Power:
         self.lifted_looks = 0
         self._census = census
 
-    def look(self, epoch: Epoch, counts: Counts, elevations: Elevations, lost: list[int], time_s: float) -> None:
+    def look(self, epoch: Epoch, counts: Counts, directions: Directions, lost: list[int], time_s: float) -> None:
         """`lost` constellations, or lately lost ones, may come back to more than was learnt of them."""
         raised, flat, known = self.raised, self.flat, counts.known
         looks, self.lifted_looks, self.all_rose = self.lifted_looks, 0, False
@@ -131,12 +131,12 @@ class Power:
 
         if flat.groups:
             # Levels that were learnt under noise never come back, but the slope over elevation does.
-            rise_db = rises.median_db(rises.above_best_db(), flat.groups)
-            is_sloped = rise_db >= 0 and all(map(_is_sloped, rises.profiles(flat.groups, elevations())))
+            rise_db = rises.median_db(rises.above_best_db, flat.groups)
+            is_sloped = rise_db >= 0 and all(_is_sloped(rises.profile(group, directions)) for group in flat.groups)
             flat.follow(0.0 if is_sloped else rise_db, time_s)
-        elif risen and rises.cn0_dbhz.max() >= _FLAT_DBHZ:
-            profiles = zip(risen, rises.profiles(risen, elevations()), strict=True)
-            flat.start([group for group, profile in profiles if _is_flat(profile)], _RAISED_DB, time_s)
+        elif risen:
+            groups = sorted(rises.groups_that_may_be_flat().intersection(risen))
+            flat.start([group for group in groups if _is_flat(rises.profile(group, directions))], _RAISED_DB, time_s)
         if any(latch.groups and time_s - latch.since_s > _HOLD_S for latch in (raised, flat)):
             self.accept()
 

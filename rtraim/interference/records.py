@@ -1,5 +1,6 @@
 """What the guard is told, and what it answers. docs/spoofing.md explains the evidence."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -28,6 +29,15 @@ class Fix(NamedTuple):
     clock_m: float
     drift_m_s: float | None
     clock_id: int  # which of the receiver's clocks it is; two of them are not compared
+
+
+class Direction(NamedTuple):
+    azimuth_deg: float
+    elevation_deg: float
+
+
+# Of a satellite by its id, tracked or not. It may cost an orbit, so the guard asks only when it has a suspicion.
+Directions = Callable[[int], Direction | None]
 
 
 class Finding(NamedTuple):

@@ -6,7 +6,7 @@ from rtraim.gnss.constellations import CHANNELS, CONSTELLATIONS, SATELLITES, SLO
 from rtraim.gnss.observations import Epoch
 from rtraim.interference.guard import Guard
 from rtraim.interference.messages import Messages
-from rtraim.interference.records import Fix
+from rtraim.interference.records import Direction, Fix
 
 WEEK = 2408
 UP, EAST = np.array([1.0, 0, 0]), np.array([0, 1.0, 0])  # at 0° N, 0° E
@@ -27,7 +27,9 @@ class Bench:
         self.letters = np.array([satellite[0] for satellite, _ in names])
         self.upper = np.array([signal in UPPER_BAND for _, signal in names])
         self.elevations_deg = np.resize(np.linspace(10, 80, 8), len(SATELLITES))
-        self.azimuths_deg = self.random.uniform(0, 360, len(SATELLITES))[self.channels // SLOTS]
+        azimuths_deg = self.random.uniform(0, 360, len(SATELLITES))
+        self.directions = list(map(Direction, azimuths_deg, self.elevations_deg))
+        self.azimuths_deg = azimuths_deg[self.channels // SLOTS]
         self.natural_dbhz = 35 + 13 * np.sin(np.radians(self.elevations_deg[self.channels // SLOTS]))
         self.gain_db = np.zeros(len(names))  # NaN loses the signal
         self.tow_s, self.clock_reset = 1000.0, False
@@ -81,7 +83,7 @@ class Bench:
         )
         self.clock_reset, flags = False, (self.jamming, self.spoofing)
         fix = fix if self.has_fix and tracked.any() else None
-        return self.guard.check(epoch, self.gps_s, fix, lambda: self.elevations_deg, self.messages, flags)
+        return self.guard.check(epoch, self.gps_s, fix, self.directions.__getitem__, self.messages, flags)
 
     def run(self, duration_s, step_s=1.0):
         return [self.step(step_s) for _ in range(round(duration_s / step_s))]

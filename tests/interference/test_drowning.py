@@ -1,9 +1,11 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from scipy.stats import fisher_exact
 
+from rtraim.gnss.constellations import SATELLITES
 from rtraim.interference.census import chance_of_split
 from tests.interference.bench import Bench
 
@@ -34,6 +36,27 @@ def test_a_drowning_that_takes_five_minutes_is_not_learnt():
         bench.gain_db[bench.of("RC")] -= 1
         bench.run(12)
     assert bench.words() == {"constellation_lost"}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_walls_hide_directions_and_raise_no_alert(seed):
+    bench = Bench(seed=seed, noise_db=2)
+    for _ in range(40):
+        start_deg, width_deg = bench.random.uniform((0, 90), (360, 270))
+        bench.gain_db = np.where((bench.azimuths_deg - start_deg) % 360 < width_deg, -22.0, 0.0)
+        assert not any(bench.alerts(10))
+
+
+@pytest.mark.parametrize(("bunched", "alerts"), [(True, False), (False, True)])
+def test_a_constellation_that_stands_to_one_side_may_be_behind_a_wall(bunched, alerts):
+    bench = Bench("GEC")
+    for index, name in enumerate(SATELLITES):
+        azimuth_deg = index * 137.5 % 360
+        if bunched:
+            azimuth_deg = azimuth_deg / 4 + 100 if name[0] == "C" else (azimuth_deg * 0.7 + 200) % 360
+        bench.directions[index] = bench.directions[index]._replace(azimuth_deg=azimuth_deg)
+    bench.gain_db[bench.of("C") & (bench.natural_dbhz < 47.5)] = -22
+    assert any(bench.alerts(1500, 5)) == alerts
 
 
 def test_a_message_that_is_missing_for_three_epochs_is_no_loss():
