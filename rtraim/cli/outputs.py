@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Self
 from rtraim.cli.options import OutputOptions
 from rtraim.cli.routes import Route, named_outputs, open_routes
 from rtraim.cli.writing import check_outputs, tell, writing
-from rtraim.errors import ConfigError
+from rtraim.errors import ConfigError, require_range
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report
 from rtraim.outputs.advice import Adviser
@@ -45,9 +46,12 @@ class Outputs:
         self.tally, self.messenger = Tally(), Messenger(tell)
         self._monitor, self._live, self._record = monitor, live, record
         self._counts, self.adviser = counts, Adviser(monitor, counts)
+        self._geoid_m = options.geoid_m
         self._couriers: list[Courier] = []
         self._screen: Screen | None = None
         self._has_stopped = False
+        if options.geoid_m is not None:
+            require_range("--geoid-m", options.geoid_m, -150, 150)
         named = named_outputs(options)
         if record and record.exists():
             raise ConfigError(f"{record} exists, and a recording is never overwritten; choose another name")
@@ -94,6 +98,8 @@ class Outputs:
         return BAD_USAGE if self.recording_lost_data else 0 if self.tally.positions else NO_POSITION
 
     def send(self, report: Report) -> None:
+        if self._geoid_m is not None and report.geoid_m is not None:
+            report = replace(report, geoid_m=self._geoid_m)
         for route in self._routes:
             _deliver(report, route)
         self._has_stopped = Reason.STOPPED in report.reasons

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rtraim.cli.options import OutputOptions
-from rtraim.errors import require_range
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
 from rtraim.outputs.destinations import Destination, Warn, open_destination
@@ -32,15 +31,15 @@ def open_routes(options: OutputOptions, monitor: Pipeline, warn: Warn) -> list[R
     def opened(names: list[str], baud: int | None = None) -> list[Destination]:
         return [open_destination(name, warn, baud) for name in names]
 
-    if options.geoid_m is not None:
-        require_range("--geoid-m", options.geoid_m, -150, 150)
     routes = []
     if options.nmea:
         from rtraim.outputs.formats.nmea import NmeaFormatter
 
         monitor.reporter.wants_quality = True
-        nmea = NmeaFormatter(options.nmea_unsafe_positions, options.geoid_m)
-        routes.append(Route(nmea, opened(options.nmea, options.nmea_baud), is_perishable=True))
+        destinations = opened(options.nmea, options.nmea_baud)
+        for baud in dict.fromkeys(destination.baud for destination in destinations):  # a slow line gets less
+            alike = [destination for destination in destinations if destination.baud == baud]
+            routes.append(Route(NmeaFormatter(options.nmea_unsafe_positions, baud), alike, is_perishable=True))
     if options.mavlink:
         from rtraim.outputs.formats.mavlink import MavlinkFormatter
 

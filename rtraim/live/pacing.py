@@ -11,6 +11,7 @@ from rtraim.monitor.report import Reason, Report, withdrawn
 from rtraim.protocols.stream import Stream
 
 MAX_LAG_S = 1.0
+FIX_WAIT_S = 0.5  # in real logs up to 3.3 kB lay between RAWX and its NAV-PVT: 0.29 s at 115200 baud
 _MIN_SILENCE_S, _SILENCE_PERIODS, _SILENCE_REPEAT_S = 2.0, 2, 1.0
 _BITS_PER_BYTE, _FULL_LOAD, _READ_JITTER_S = 10, 0.95, 0.1
 _CLOCK_DRIFT = 200e-6  # the most that the host's clock is taken to gain on GPS time
@@ -65,9 +66,11 @@ class Pacer:
         self.pipeline, self.stream = pipeline, stream
         self._budget_s, self._clock = budget_s, clock
         self.lag_s = self.worst_lag_s = 0.0
+        self.last_epoch: Epoch | None = None  # of those that have signals
         self._period_s = 1.0
         self._line, self._lag = _Line(), _Lag()
         self._time_s: float | None = None
+        self._wait_until_s = math.inf  # for the receiver's fix
         self.start()
 
     def start(self) -> None:
@@ -81,17 +84,28 @@ class Pacer:
         epochs_to_come += self.stream.ended_late
         for (data, arrived_s), events in zip(arrivals, decoded, strict=True):
             busy_s = self._line.busy_s(len(data), arrived_s, baud) if baud else 0.0
+            if arrived_s > self._wait_until_s:
+                yield from self.stop_waiting()
             for event in events:
-                skip = None
                 if isinstance(event, Epoch):
                     epochs_to_come -= 1
-                    self._time_arrival(event, arrived_s, busy_s)
-                    skip = Reason.BACKLOG if epochs_to_come else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
-                for report in self.pipeline.take(event, skip):
-                    yield self._timed(report, arrived_s, is_skipped=skip is not None)
+                    yield from self.stop_waiting()
+                    yield from self._take_epoch(event, arrived_s, busy_s, is_overtaken=epochs_to_come > 0)
+                    continue
+                for report in self.pipeline.take(event):  # the receiver's fix ends a wait
+                    self._wait_until_s = math.inf
+                    report = withdrawn(report, Reason.BACKLOG) if epochs_to_come else report
+                    yield self._timed(report, arrived_s, is_skipped=epochs_to_come > 0)
+        if now_s >= self._wait_until_s:
+            yield from self.stop_waiting()
         if now_s >= self._speak_at_s:
             self._speak_at_s = now_s + _SILENCE_REPEAT_S
             yield self.pipeline.without_epoch(Reason.NO_DATA)
+
+    def stop_waiting(self) -> tuple[Report, ...]:
+        """The report of an epoch whose fix has not come, if there is one. It is never `safe`."""
+        self._wait_until_s = math.inf
+        return self.pipeline.flush()
 
     def forget_lag(self) -> None:
         """For a port that has been opened anew: nothing old waits in it, and its delay may differ."""
@@ -102,7 +116,15 @@ class Pacer:
 
     def until_due_s(self) -> float:
         """How long until there is a report to give, if nothing comes."""
-        return max(0.0, self._speak_at_s - self._clock())
+        return max(0.0, min(self._speak_at_s, self._wait_until_s) - self._clock())
+
+    def _take_epoch(self, epoch: Epoch, arrived_s: float, busy_s: float, is_overtaken: bool) -> list[Report]:
+        self._time_arrival(epoch, arrived_s, busy_s)
+        skip = Reason.BACKLOG if is_overtaken else Reason.STALE_DATA if self.lag_s > MAX_LAG_S else None
+        reports = self.pipeline.take(epoch, skip)
+        if self.pipeline.is_waiting:  # the wait counts as lag
+            self._wait_until_s = arrived_s + min(FIX_WAIT_S, MAX_LAG_S - self.lag_s)
+        return [self._timed(report, arrived_s, is_skipped=skip is not None) for report in reports]
 
     def _timed(self, report: Report, arrived_s: float, is_skipped: bool) -> Report:
         taken_s = self._clock() - arrived_s
@@ -116,6 +138,7 @@ class Pacer:
             self._period_s = min(time_s - before_s, 1.5 * self._period_s)
         if time_s and epoch.channels.size:  # without satellites the tag is only the receiver's guess
             self._lag.add(time_s, arrived_s, epoch.clock_reset)
+            self.last_epoch = epoch
         # A queue that has never been seen empty may hide any lag.
         self.lag_s = self._lag.lag_s if self._line.has_rested else max(self._lag.lag_s, busy_s)
         self.worst_lag_s = max(self.worst_lag_s, self.lag_s)

@@ -15,7 +15,7 @@ from rtraim.gnss.time import from_utc
 from rtraim.live.pacing import Pacer
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason, Report
-from rtraim.monitor.settings import Config, support_data
+from rtraim.monitor.settings import Config, letters_of, support_data
 from rtraim.outputs.messenger import Messenger
 from rtraim.protocols.flaws import Flaws
 
@@ -60,7 +60,8 @@ def live(
     load_navigation(*map(Path, paths), flaws=flaws, allow_late=pipeline.config.allow_late_nav).feed(pipeline.navigation)
     for line in flaws.lines():
         messenger.say(line)
-    link = Link(name, baud, Wishes("GE", pipeline.config.allow_unhealthy_l5) if configure else None, messenger)
+    wishes = Wishes(letters_of(pipeline.config), pipeline.config.allow_unhealthy_l5) if configure else None
+    link = Link(name, baud, wishes, messenger)
     return Session(pipeline, link, budget_ms / 1000, messenger, on_bytes)
 
 
@@ -105,14 +106,14 @@ class Session:
 def _run(
     pacer: Pacer, link: "Link", stop: threading.Event, messenger: Messenger, on_bytes: Callable[[bytes], object] | None
 ) -> Generator[Report, None, None]:
-    from rtraim.live.advice import Advisor
+    from rtraim.live.lookout import Lookout
 
     pipeline, connections = pacer.pipeline, 0
     if pipeline.engine.kernel.name != "c":
         messenger.say("using the NumPy kernel, which is several times slower than the C one")
     _warm_up(pipeline)
     pacer.start()
-    advisor = Advisor(link, pacer, time.monotonic())
+    lookout = Lookout(link, pacer, time.monotonic())
     link.start()
     try:
         while not stop.is_set():
@@ -123,11 +124,12 @@ def _run(
                 pacer.forget_lag()
             for report in pacer.reports(arrivals, now_s, link.line_baud):
                 yield report
-                advisor.see(report, now_s)
+                lookout.see(report, now_s)
             if on_bytes and arrivals:
                 on_bytes(b"".join(arrival.data for arrival in arrivals))
-            for advice in advisor.check(now_s):
+            for advice in lookout.check(now_s):
                 messenger.say(advice)
+        yield from pacer.stop_waiting()
         yield pipeline.without_epoch(Reason.STOPPED)
     finally:
         link.stop()

@@ -50,6 +50,8 @@ _WORDS: dict[Cause, str] = {
     Reason.VPL_EXCEEDS_VAL: _OVER_THE_LIMIT,
     Reason.EMT_EXCEEDS_LIMIT: _OVER_THE_LIMIT,
     Reason.ACCURACY_EXCEEDS_LIMIT: _OVER_THE_LIMIT,
+    Reason.NO_RECEIVER_FIX: "--position receiver needs a valid 3D fix in UBX-NAV-PVT with every epoch; turn that "
+    "message on, by rtraim monitor --configure or in u-center, or use --position own",
     Reason.STALE_DATA: f"the epochs come too late; {RELIEVE_THE_LINE}",
     Reason.BACKLOG: "epochs come faster than they are worked off; lower the rate, or lighten this machine's load",
     Reason.DEADLINE_MISSED: "results miss their deadline; raise --budget-ms, or lighten this machine's load",

@@ -9,10 +9,10 @@ import pytest
 import serial
 
 from firmware_models.ublox import models
-from rtraim.protocols.ubx.framing import MON_RF, NAV_STATUS, RXM_RAWX, RXM_SFRBX
+from rtraim.protocols.ubx.framing import MON_RF, NAV_PVT, NAV_STATUS, RXM_RAWX, RXM_SFRBX
 from tests.support.commands import parse_lines, rtraim
 from tests.support.live import RAW, Running, receiver
-from tests.support.logs import simulate, stream
+from tests.support.logs import WHOLE_SKY, simulate, stream
 from tests.support.needs import need_program
 from tools.benchmark.processes import run as run_program
 from tools.rtklib import rtklib_commands
@@ -124,15 +124,26 @@ def test_a_forbidden_port(tmp_path):
     ("model", "phrases"),
     [
         (models.NEO_M9N, ("NEO-M9N refuses", "ZED-F9P")),
-        (models.NEO_M8T, ("one band only", "dual-frequency")),
+        (models.NEO_M8T, ("one band only", "--ranging uncombined")),
         (models.NEO_F10T, ("L5", "--allow-unhealthy-l5")),
     ],
     ids=["no raw output", "L1 only", "unhealthy L5"],
 )
 def test_receivers_that_cannot_serve_get_a_plain_explanation(tmp_path, model, phrases):
-    with receiver(tmp_path, model, unhealthy_l5=True) as device, Running(device.path, *BAUD, "--configure") as run:
+    options = (*BAUD, "--configure", "--ranging", "iono-free")
+    with receiver(tmp_path, model, unhealthy_l5=True) as device, Running(device.path, *options) as run:
         run.says(*phrases)
         assert all(report["status"] == "unavailable" for report in run.reports)
+
+
+def test_a_single_band_receiver_serves_and_gets_its_constellations_turned_on(tmp_path):
+    with (
+        receiver(tmp_path, models.NEO_M8T, rate_hz=2, constellations=WHOLE_SKY) as device,
+        Running(device.path, *BAUD, "--configure") as run,
+    ):
+        run.says("constellation E was off, and is now on")
+        run.says("constellation C was off", "cannot track it")
+        run.next_report("safe")
 
 
 def test_rawx_without_sfrbx_needs_a_navigation_file(tmp_path):
@@ -171,6 +182,18 @@ def test_a_signal_flushes_and_the_recording_replays_the_same(tmp_path, stop_sign
     if not any("backlog" in report["reasons"] for report in live):  # a busy machine may have had to skip one
         assert [{k: v for k, v in report.items() if k != "compute_ms"} for report in live] == replayed
     assert "never overwritten" in rtraim("monitor", device.path, "--record", record, expect=2).stderr
+
+
+def test_the_receivers_own_position_needs_its_fix(tmp_path):
+    record, options = tmp_path / "record.ubx", ("--position", "receiver")
+    with receiver(tmp_path) as device, Running(device.path, *BAUD, "--configure", "--record", record, *options) as run:
+        assert run.next_report("safe")["receiver_offset_m"] < 20
+        device.firmware.enabled.remove(NAV_PVT)
+        assert run.next_report("no_receiver_fix")["lat_deg"] is None
+        run.says("UBX-NAV-PVT", "--configure")
+    live = [report for report in run.reports if report["gps_week"]]
+    for ours, replayed in zip(live, parse_lines(rtraim("replay", record, *options).stdout), strict=True):
+        assert "backlog" in ours["reasons"] or all(ours[key] == replayed[key] for key in ("utc", "lat_deg", "reasons"))
 
 
 def test_a_recording_that_lost_data_does_not_exit_0(tmp_path):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from rtraim import Config
 from rtraim.live.pacing import Pacer
 from rtraim.live.port import Arrival
 from rtraim.monitor.pipeline import Pipeline
@@ -13,9 +14,9 @@ EPOCHS = simulate(30)
 
 
 class Bench:
-    def __init__(self):
+    def __init__(self, **config):
         self.now_s = 1000.0
-        self.pacer = Pacer(Pipeline(), Stream(), budget_s=0.020, clock=lambda: self.now_s)
+        self.pacer = Pacer(Pipeline(Config(**config)), Stream(), budget_s=0.020, clock=lambda: self.now_s)
 
     def feed(self, epochs, at_s, taking_s=0.001):
         return self.receive(stream(epochs), at_s, taking_s)
@@ -149,3 +150,46 @@ def test_a_clock_reset_does_not_excuse_a_stall(resets):
     for second, epoch in enumerate(EPOCHS[:8]):
         (report,) = bench.feed([rebuilt(epoch, state=3 if second in resets else 1)], second + 20 * (second > 3))
         assert report.reasons == (("stale_data",) if second > 3 else ())
+
+
+def fix_after(bench, epoch, at_s, later_s, taking_s=0.001):
+    """The reports that its measurements give, and those that its fix gives."""
+    return bench.receive(epoch.pages + epoch.rawx, at_s), bench.receive(epoch.pvt, at_s + later_s, taking_s)
+
+
+def test_a_fix_that_comes_in_time_gives_what_a_replay_does():
+    bench = Bench(position="receiver")
+    at_once, later = zip(*(fix_after(bench, epoch, second, 0.49) for second, epoch in enumerate(EPOCHS)), strict=True)
+    assert not any(at_once) and [report for (report,) in later] == monitor(EPOCHS, position="receiver")
+    assert {(report.status, report.compute_ms) for (report,) in later} == {("safe", 1.0)}
+
+
+def test_the_wait_for_a_fix_ends_by_itself():
+    bench = Bench(position="receiver")
+    assert bench.receive(EPOCHS[0].pages + EPOCHS[0].rawx, 0, 0.1) == []
+    assert bench.pacer.until_due_s() == pytest.approx(0.4) and list(bench.pacer.reports([], 1000.49)) == []
+    assert [report.reasons for report in bench.pacer.reports([], 1000.5)] == [("no_receiver_fix",)]
+    assert bench.receive(EPOCHS[0].pvt, 0.6) == [] and bench.pacer.until_due_s() > 1
+
+
+@pytest.mark.parametrize(
+    ("lag_s", "later_s", "taking_s", "reason"),
+    [(0, 0.51, 0.001, "no_receiver_fix"), (0.8, 0.3, 0.001, "no_receiver_fix"), (0, 0.1, 0.03, "deadline_missed")],
+    ids=["late", "late with the lag", "read late"],
+)
+def test_a_late_fix_is_not_safe(lag_s, later_s, taking_s, reason):
+    bench = Bench(position="receiver")
+    bench.feed(EPOCHS[:1], 0)
+    _, (report,) = fix_after(bench, EPOCHS[1], 1 + lag_s, later_s, taking_s)
+    assert (report.status, report.reasons, report.hpl_m) == ("unavailable", (reason,), None)
+
+
+def test_a_fix_with_a_newer_epoch_behind_it_is_a_backlog():
+    bench = Bench(position="receiver")
+    bench.receive(EPOCHS[0].pages + EPOCHS[0].rawx, 0)
+    assert [report.reasons for report in bench.receive(EPOCHS[0].pvt + EPOCHS[1].frames, 0.2)] == [("backlog",), ()]
+
+
+def test_an_alert_does_not_wait_for_the_fix():
+    (alert,), later = fix_after(Bench(position="receiver", hal_m=5), EPOCHS[0], 0, 0.1)
+    assert (alert.status, later) == ("alert", [])

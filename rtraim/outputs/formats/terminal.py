@@ -58,8 +58,14 @@ class Dashboard:
         table.add_row("time", _when(report))
         if report.lat_deg is not None:
             table.add_row("position", f"{report.lat_deg:.7f}°  {report.lon_deg:.7f}°  {report.height_m:.1f} m")
+        if report.receiver_offset_m is not None:
+            table.add_row("", f"the receiver's own, {report.receiver_offset_m:.1f} m from ours")
+        if report.speed_m_s is not None:
+            table.add_row("motion", f"{report.speed_m_s:.1f} m/s towards {report.course_deg:.0f}°")
         table.add_row("HPL", _level(report.hpl_m, report.hal_m, [(r.hpl_m, r.status) for r in history]))
         table.add_row("VPL", _level(report.vpl_m, report.val_m, [(r.vpl_m, r.status) for r in history]))
+        if report.limited_by is not None:
+            table.add_row("HPL from", _fault(report.limited_by))
         if report.test_ratio is not None:
             table.add_row("tests", f"{report.test_ratio:.2f} of the threshold, {report.fault_modes} fault modes")
         for row in _satellite_rows(report):
@@ -100,6 +106,11 @@ def _level(level_m: float | None, limit_m: float | None, history: Iterable[tuple
         bar = "·" if value_m is None else _BARS[min(len(_BARS), math.ceil(len(_BARS) * value_m / full_m)) - 1]
         text.append(bar, style=_COLOURS[status])
     return text
+
+
+def _fault(names: tuple[str, ...]) -> str:
+    spelt = " and ".join(f"all of {CONSTELLATIONS[name].name}" if name in CONSTELLATIONS else name for name in names)
+    return f"allowing for a fault of {spelt}" if names else "the errors without a fault"
 
 
 def _when(report: Report) -> str:

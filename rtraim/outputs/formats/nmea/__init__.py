@@ -1,6 +1,7 @@
 """Reports as NMEA 0183. docs/outputs.md lists the sentences."""
 
-from rtraim.gnss.geoid import geoid_height_m
+import math
+
 from rtraim.monitor.report import FixQuality, Report, Status
 from rtraim.outputs.formats.cadence import EachSecond
 from rtraim.outputs.formats.nmea.fields import (
@@ -12,45 +13,44 @@ from rtraim.outputs.formats.nmea.fields import (
     moment,
     number,
     place,
-    sentence,
+    sentences,
 )
+from rtraim.outputs.formats.nmea.sky import tracked_texts, used_texts
 
 PROPRIETARY = "PRTRM"
 _ALARM_NUMBER = "001"
 _MODE_ORDER = sorted(SYSTEM_IDS, key=SYSTEM_IDS.__getitem__)
 _FEWEST_MODES = 3
+_KNOTS_PER_M_S = 3600 / 1852
+_BITS_PER_BYTE, _FULLEST_LINE = 10, 0.9
+_UNKNOWN_QUALITY = FixQuality()
 
 
 class NmeaFormatter:
-    """It remembers the alarm state, so use one for each stream of reports."""
+    """It remembers the alarm state, so use one for each stream of reports. `baud` is that of a serial line."""
 
-    def __init__(self, unsafe_positions: bool = False, geoid_m: float | None = None) -> None:
-        self._unsafe_positions, self._geoid_m = unsafe_positions, geoid_m
+    def __init__(self, unsafe_positions: bool = False, baud: int | None = None) -> None:
+        self._unsafe_positions = unsafe_positions
         self._alarm, self._alarm_since, self._alarm_repeat = "", "", EachSecond()
+        self._sky_repeat, self._bytes_since_sky = EachSecond(), 0
+        self._bytes_per_s = _FULLEST_LINE * baud / _BITS_PER_BYTE if baud else math.inf
 
     def __call__(self, report: Report) -> bytes:
-        now = moment(report.utc)
-        quality = report.quality or FixQuality()
-        shows_position = report.status is Status.SAFE or (self._unsafe_positions and report.lat_deg is not None)
-        texts = [
-            *self._alarm_text(report, now.time),
-            *(self._fix(report, quality, now) if shows_position else _no_fix(report, now)),
-            *_integrity(report, quality, now.time),
-        ]
-        return b"".join(map(sentence, texts))
+        now, quality = moment(report.utc), report.quality or _UNKNOWN_QUALITY
+        shows_fix = report.status is Status.SAFE or (self._unsafe_positions and report.lat_deg is not None)
+        fix = _fix(report, quality, now) if shows_fix else _no_fix(report, now)
+        head = sentences(self._alarm_text(report, now.time) + fix)
+        tail = sentences(_integrity(report, quality, now.time))
+        self._bytes_since_sky += len(head) + len(tail)
+        if self._sky_repeat.tick(report):
+            return head + self._sky(report.used if shows_fix else (), quality) + tail
+        return head + tail
 
-    def _fix(self, report: Report, quality: FixQuality, now: Moment) -> list[str]:
-        assert report.lat_deg is not None and report.lon_deg is not None and report.height_m is not None
-        safe, letter, time = report.status is Status.SAFE, _status_letter(report), now.time
-        where = place(report.lat_deg, report.lon_deg)
-        geoid_m = round(geoid_height_m(report.lat_deg, report.lon_deg) if self._geoid_m is None else self._geoid_m, 1)
-        altitude, separation = number(report.height_m - geoid_m), f"{geoid_m:.1f}"
-        figures = f"{len(report.used):02d},{dilution(quality.hdop)},{altitude}"
-        return [
-            f"GNRMC,{time},{'VA'[safe]},{where},,,{_date(now)},,,{'NA'[safe]},{letter}",
-            f"GNGNS,{time},{where},{_modes(report.used if safe else ())},{figures},{separation},,,{letter}",
-            f"GNGGA,{time},{where},{safe:d},{figures},M,{separation},M,,",
-        ]
+    def _sky(self, used: tuple[str, ...], quality: FixQuality) -> bytes:
+        """Left out where the line has no room for it, or it would crowd out positions and alerts."""
+        room, self._bytes_since_sky = self._bytes_per_s - self._bytes_since_sky, 0
+        data = sentences(used_texts(used, quality if used else _UNKNOWN_QUALITY) + tracked_texts(quality.sky))
+        return data if len(data) <= room else b""
 
     def _alarm_text(self, report: Report, time: str) -> list[str]:
         alarm = "" if report.status is Status.SAFE else f"RAIM {report.status}: {report.reasons[0]}"
@@ -61,6 +61,26 @@ class NmeaFormatter:
         self._alarm_repeat.restart(report)
         words = (alarm or "RAIM safe").replace("_", " ").upper()
         return [f"GNALR,{self._alarm_since},{_ALARM_NUMBER},{'A' if alarm else 'V'},V,{words}"]
+
+
+def _fix(report: Report, quality: FixQuality, now: Moment) -> list[str]:
+    assert report.lat_deg is not None and report.lon_deg is not None and report.height_m is not None
+    safe, letter, time = report.status is Status.SAFE, _status_letter(report), now.time
+    where = place(report.lat_deg, report.lon_deg)
+    geoid_m = round(report.geoid_m or 0.0, 1)
+    figures = f"{len(report.used):02d},{dilution(quality.hdop)},{number(report.height_m - geoid_m)}"
+    if knots := number(report.speed_m_s and report.speed_m_s * _KNOTS_PER_M_S):
+        course = "" if report.course_deg is None else f"{round(report.course_deg, 1) % 360:.1f}"
+        first = f"GNRMC,{time},{'VA'[safe]},{where},{knots},{course},{_date(now)},,,{'NA'[safe]},{letter}"
+    elif safe:  # PX4 reads an empty speed in a valid RMC as standing still, so only the date is sent
+        first = f"GNZDA,{time},{now.day},{now.month},{now.year},00,00"
+    else:
+        first = f"GNRMC,{time},V,{where},,,{_date(now)},,,N,{letter}"
+    return [
+        first,
+        f"GNGNS,{time},{where},{_modes(report.used if safe else ())},{figures},{geoid_m:.1f},,,{letter}",
+        f"GNGGA,{time},{where},{safe:d},{figures},M,{geoid_m:.1f},M,,",
+    ]
 
 
 def _no_fix(report: Report, now: Moment) -> list[str]:
@@ -86,18 +106,23 @@ def _integrity(report: Report, quality: FixQuality, time: str) -> list[str]:
     verdict = f"{len(report.excluded)},{report.reasons[0] if report.reasons else ''}"
     return [
         f"GNGST,{time},{number(quality.residual_rms_m)},{ellipse},{sigmas}",
-        f"GNGBS,{time},{sigmas},{_suspect(report.excluded, quality)}",
+        f"GNGBS,{time},{_suspect(report.excluded, quality)}",
         f"GNGFA,{time},{levels},{ellipse},{sigma_up},{hal},{letter}VV",
         f"{PROPRIETARY},{time},{letter},{levels},{hal},{number(report.val_m)},{verdict}",
     ]
 
 
 def _suspect(excluded: tuple[str, ...], quality: FixQuality) -> str:
-    """GBS's last six fields."""
+    """GBS's errors are those that the bias would cause, without noise: neither sigmas nor levels."""
+    if not excluded:
+        return ",,,,,,,,"
+    shift_m = quality.excluded_shift_enu_m
+    east, north, up = (number(abs(part_m)) for part_m in shift_m) if shift_m else ("", "", "")
     letters = {name[0] for name in excluded}
     satellite = SATELLITE_NUMBERS[excluded[0]] if len(excluded) == 1 else ""
+    bias = f"{number(quality.excluded_bias_m)},{number(quality.excluded_sigma_m)}"
     system = f"{SYSTEM_IDS[letters.pop()]},0" if len(letters) == 1 else ","
-    return f"{satellite},,{number(quality.excluded_bias_m)},{number(quality.excluded_sigma_m)},{system}"
+    return f"{north},{east},{up},{satellite},,{bias},{system}"
 
 
 def _modes(used: tuple[str, ...]) -> str:

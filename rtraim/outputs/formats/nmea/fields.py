@@ -30,7 +30,11 @@ class Moment(NamedTuple):
     year: str = ""
 
 
-def sentence(text: str) -> bytes:
+def sentences(texts: list[str]) -> bytes:
+    return b"".join(map(_sentence, texts))
+
+
+def _sentence(text: str) -> bytes:
     """For up to 128 characters. Folding them as one integer gives the checksum several times faster than a loop."""
     data = text.encode()
     bits = int.from_bytes(data)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rtraim.gnss.observations import Unused
 from rtraim.live.link import Link
 from rtraim.live.pacing import MAX_LAG_S, Pacer
-from rtraim.monitor.report import Report
+from rtraim.monitor.report import Reason, Report
 from rtraim.outputs.advice import Adviser
 from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, damage, diagnose_stream
 from rtraim.protocols.counts import StreamCounts
@@ -17,7 +17,7 @@ _FIRST_PAGE_S = 7.0  # LNAV, the slowest message, gives a page every 6 s
 _FIRST_SETS_S = 60.0
 
 
-class Advisor:
+class Lookout:
     def __init__(self, link: Link, pacer: Pacer, started_s: float) -> None:
         self._link, self._pacer, self._counts = link, pacer, pacer.stream.counts
         self._checked_s, self._counts_then = started_s, replace(self._counts)
@@ -62,8 +62,9 @@ class Advisor:
         if self._tracking_since_s is None or self._latest is None:
             return None
         waited_s, cause = now_s - self._tracking_since_s, self._adviser.causes.of(self._latest)
-        hopeless = cause in (Unused.SINGLE_FREQUENCY, Unused.L5_UNHEALTHY)
+        hopeless = cause in (Unused.SINGLE_FREQUENCY, Unused.L5_UNHEALTHY, Reason.NO_RECEIVER_FIX)
         patience_s = _CHECK_S if hopeless else _FIRST_SETS_S if has_navigation else _FIRST_PAGE_S
         if waited_s < patience_s or self._pacer.lag_s > MAX_LAG_S:
             return None
+        self._adviser.last_epoch = self._pacer.last_epoch
         return self._adviser.words(cause)
