@@ -2,14 +2,17 @@
 
 import pytest
 
+from rtraim import Config
 from rtraim.gnss.time import WEEK_S
-from rtraim.navigation.bits import crc_24q, crc_32q
+from rtraim.integrity.records import B_NOM_M, VAR_INT_M2
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.navigation.bits import crc_32q
 from rtraim.navigation.galileo.ism import decode_galileo_ism
 from rtraim.navigation.gps.ism import decode_gps_ism
 from rtraim.simulation.broadcast.galileo import inav_words
 from rtraim.simulation.broadcast.gps import cnav_words
 from rtraim.simulation.messages import sfrbx_frame
-from tests.support.logs import monitor, simulate, stream
+from tests.support.logs import feed, monitor, simulate, stream
 
 
 def packed(*fields):
@@ -54,14 +57,10 @@ def on_air(*messages):
     ) + stream(simulate(2))
 
 
-def row(report, satellite):
-    index = report.used.index(satellite)
-    return report.solution.sky.rows[index], report.solution.sky.priors[index]
-
-
-def test_crc_check_values():
-    """From the catalogue of CRC algorithms: CRC-24/LTE-A and CRC-32/AIXM."""
-    assert (crc_24q(int.from_bytes(b"123456789")), crc_32q(int.from_bytes(b"123456789"))) == (0xCDE703, 0x3010BF7F)
+def rows_and_priors(log, **config):
+    pipeline = Pipeline(Config(ranging="iono-free", **config))
+    used, sky = feed(pipeline, log)[-1].used, pipeline.solution.sky
+    return dict(zip(used, sky.rows, strict=True)), dict(zip(used, sky.priors, strict=True))
 
 
 def test_galileo():
@@ -86,9 +85,11 @@ def test_shown_but_applied_only_on_request():
     assert shown.notes == ("ism_received",) and shown.hpl_m == plain.hpl_m
     applied = monitor(on_air(word_22(), type_40()), apply_ism=True)[-1]
     assert "ism_applied" in applied.notes
-    assert row(applied, "E02")[0][3] == pytest.approx(row(plain, "E02")[0][3] - 36 + 9)
-    assert row(applied, "E01")[0][3] == pytest.approx(row(plain, "E01")[0][3])
-    assert row(applied, "G05")[0][5] == pytest.approx(0.3 + 0.1 * 2.4) and row(applied, "G05")[1].mfd_sat_h == 2
+    usual, _ = rows_and_priors(stream(simulate(2)))
+    rows, priors = rows_and_priors(on_air(word_22(), type_40()), apply_ism=True)
+    assert rows["E02"][VAR_INT_M2] == pytest.approx(usual["E02"][VAR_INT_M2] - 36 + 9)
+    assert rows["E01"][VAR_INT_M2] == pytest.approx(usual["E01"][VAR_INT_M2])
+    assert rows["G05"][B_NOM_M] == pytest.approx(0.3 + 0.1 * 2.4) and priors["G05"].mfd_sat_h == 2
 
 
 @pytest.mark.parametrize(

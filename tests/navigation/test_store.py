@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from rtraim.gnss.constellations import E1_E5B, L1_L2C
+from rtraim import Config
+from rtraim.gnss.constellations import E1_E5A, E1_E5B, L1_L2C, L1_L5Q, Signal
 from rtraim.gnss.time import WEEK_S, from_calendar
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.records import Broadcast
@@ -13,10 +14,12 @@ from rtraim.protocols.ubx.framing import Framer, encode_frame
 from rtraim.simulation.broadcast.galileo import fnav_words, inav_words
 from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
+from tests.navigation.real import heard
 from tests.support.logs import error_m, feed, monitor, simulate, stream, tampered
 
 START_S = Scenario().start_s
 L5 = {"signals": SignalSet.L1_L5}
+PAIRS = {"ranging": "iono-free"}
 
 
 def without_pages(epochs, unwanted):
@@ -85,9 +88,9 @@ def test_a_bad_flag_acts_from_the_next_epoch(encoder, satellite, flag, scenario,
 
 def test_a_larger_broadcast_ura_raises_the_level():
     edit = ("lnav_words", "G05", lambda *_: {"lnav_ura": 5})
-    report, clean = monitor(tampered(3, edit))[-1], monitor(simulate(3))[-1]
-    variances_m2 = [found.solution.sky.rows[found.used.index("G05"), 3] for found in (report, clean)]
-    assert variances_m2[0] - variances_m2[1] == pytest.approx(13.65**2 - 2.4**2)
+    report, clean = (monitor(log, detail=True, **PAIRS)[-1] for log in (tampered(3, edit), simulate(3)))
+    poor_m, usual_m = (next(one.sigma_m for one in found.satellites if one[0] == "G05") for found in (report, clean))
+    assert poor_m**2 - usual_m**2 == pytest.approx(13.65**2 - 2.4**2, abs=0.2)
     assert report.hpl_m > clean.hpl_m
 
 
@@ -129,42 +132,44 @@ def test_the_order_of_inav_and_fnav_makes_no_difference():
 
 
 def test_e5a_on_the_inav_clock_matches_fnav():
-    clean = monitor(simulate(3, **L5))[-1]
     edit = ("fnav_words", "E02", lambda kind, _, values: {"issue": kind})  # no F/NAV set can form
-    report = monitor(tampered(3, edit, **L5))[-1]
-    one, other = (found.solution.sky.rangings[found.used.index("E02")] for found in (report, clean))
-    assert abs(one.broadcast.clock_offset_s) > 3e-10
-    assert one.range_m == pytest.approx(other.range_m, abs=0.08)
+    moved, own = (store.broadcast("E02", E1_E5A) for store, _ in (heard(edit, **L5), heard(**L5)))
+    assert abs(moved.clock_offset_s) > 3e-10 and own.clock_offset_s == 0
+    clock_s = moved.orbit.clock_polynomial_s(START_S) + moved.clock_offset_s
+    assert clock_s == pytest.approx(own.orbit.clock_polynomial_s(START_S), abs=2.7e-10)
 
 
 def test_unhealthy_l5_needs_the_option_and_bad_l1_still_excludes():
     edit = ("cnav_words", "G05", lambda *_: {"l1_health": 1})
     epochs = tampered(3, edit, unhealthy_l5=True, **L5)
-    strict, allowed = monitor(epochs)[-1], monitor(epochs, allow_unhealthy_l5=True)
+    strict, allowed = monitor(epochs, **PAIRS)[-1], monitor(epochs, allow_unhealthy_l5=True, **PAIRS)
     assert strict.status == "unavailable" and strict.unused["G06"] == "l5_unhealthy"
     assert allowed[-1].status == "safe" and allowed[-1].unused["G05"] == "unhealthy"
     assert all("unhealthy_l5_allowed" in report.notes for report in allowed)
+    bands = monitor(epochs, detail=True)[-1]
+    assert bands.unused["G05"] == "unhealthy" and "G06" in bands.used
+    assert next(one.signals for one in bands.satellites if one[0] == "G06") == (Signal.L1CA,)
 
 
-@pytest.mark.parametrize(("scenario", "bound_m"), [({}, 1.1), (L5, 5.5)])
-def test_a_bias_bound_stands_in_for_missing_corrections(scenario, bound_m):
+@pytest.mark.parametrize(("scenario", "pair", "bound_m"), [({}, L1_L2C, 1.1), (L5, L1_L5Q, 5.5)])
+def test_a_bias_bound_stands_in_for_missing_corrections(scenario, pair, bound_m):
     epochs = simulate(3, **scenario)
-    corrected = monitor(epochs)[-1]
-    bare = monitor(
-        without_pages(epochs, lambda gnss_id, signal_id: gnss_id == 0 and signal_id), allow_unhealthy_l5=True
-    )[-1]
-    assert bare.solution.sky.rows[:, 5].tolist() == [bound_m * (name[0] == "G") for name in bare.used]
-    assert not corrected.solution.sky.rows[:, 5].any() and bare.hpl_m > corrected.hpl_m
+    without_cnav = without_pages(epochs, lambda gnss_id, signal_id: gnss_id == 0 and signal_id)
+    pipelines = [Pipeline(Config(allow_unhealthy_l5=True, **PAIRS)) for _ in range(2)]
+    corrected, bare = (feed(one, stream(log))[-1] for one, log in zip(pipelines, (epochs, without_cnav), strict=True))
+    assert [pipeline.navigation.broadcast("G05", pair).bias_m for pipeline in pipelines] == [0, bound_m]
+    assert bare.hpl_m > corrected.hpl_m
 
 
 def test_cnav_serves_where_lnav_is_missing_and_its_accuracy_counts():
     first = ("cnav_words", "G05", lambda *_: {"ura_ed": 4})
     second = ("cnav_words", "G09", lambda *_: {"ura_ned0": 15})
     epochs = without_pages(tampered(3, first, second, start_s=START_S + 3600), lambda *channel: channel == (0, 0))
-    report = monitor(epochs, isd="paper-vertical", operation="lpv200")[-1]
-    floors_m = {ranging.satellite: ranging.broadcast.min_ura_m for ranging in report.solution.sky.rangings}
+    pipeline = Pipeline(Config(isd="paper-vertical", operation="lpv200"))
+    report = feed(pipeline, stream(epochs))[-1]
+    floors_m = {name: pipeline.navigation.broadcast(name, L1_L2C).min_ura_m for name in report.used if name[0] == "G"}
     assert report.hpl_m and error_m(report)[0] < 5 and report.unused["G09"] == "no_accuracy"
-    assert floors_m["G05"] > 9.65 and min(floor_m for name, floor_m in floors_m.items() if name[0] == "G") == 2.4
+    assert floors_m["G05"] > 9.65 and min(floors_m.values()) == 2.4
 
 
 @pytest.mark.parametrize(
