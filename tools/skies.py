@@ -37,7 +37,7 @@ def in_view(config: Config, los_enu: Floats) -> Sky:
     """From the lines of sight to all the nominal satellites."""
     model = sky_model(config, NOMINAL.satellites, True)
     visible = np.flatnonzero(los_enu[:, 2] >= model.lowest_sine)
-    return sky_of(model.rows(los_enu[visible], visible), tuple(model.priors[index] for index in visible))
+    return model.sky(los_enu[visible], visible)._replace(satellites=range(len(visible)))
 
 
 def nominal_sky(random: np.random.Generator, config: Config) -> Sky:

@@ -13,7 +13,7 @@ from rtraim.planning import api
 if TYPE_CHECKING:
     from rtraim.planning.results import CoverageResult, PredictionResult
 
-_KINDS = "YUMA, SEM, Galileo's XML, a RINEX navigation file or a receiver's log"
+_KINDS = "YUMA, SEM, Galileo's XML, a RINEX navigation file or a UBX or RTCM log"
 
 AsJson = Annotated[bool, option("Print one JSON object.", "--json")]
 

@@ -13,8 +13,8 @@ from rtraim.files.almanacs import load_almanac
 from rtraim.gnss.almanac import NOMINAL_EPOCH_S, Almanac, nominal_orbits
 from rtraim.gnss.constellations import CONSTELLATIONS, GALILEO, GPS
 from rtraim.gnss.time import WEEK_S, to_utc
-from rtraim.monitor.settings import Config
-from rtraim.planning.geometry import constellation_letters, engine_order
+from rtraim.monitor.settings import Config, letters_of
+from rtraim.planning.geometry import engine_order
 
 OLD_ALMANAC_DAYS = 14
 _FEWEST_IN_A_WHOLE_CONSTELLATION = 20
@@ -47,7 +47,7 @@ def assemble(sources: Sources, config: Config, start_s: float | None, duration_s
         raise ConfigError(
             f"--without {min(unknown)!r} is not in the almanacs; name a satellite like G05, or a constellation like E"
         )
-    letters = [letter for letter in constellation_letters(config) if letter not in removed]
+    letters = [letter for letter in letters_of(config) if letter not in removed]
     real = {letter: entries[letter] for letter in letters if letter in entries}
     dates_s = {letter: median(entry.orbit.toe_s for entry in found) for letter, found in real.items()}
     start_s = start_s or max(dates_s.values(), default=NOMINAL_EPOCH_S) // WEEK_S * WEEK_S

@@ -111,7 +111,8 @@ def survey_places(config: Config, almanac: Almanac, survey: Survey, places: Floa
         los_enu = survey.lines_of_sight_enu(almanac, places, range(first, end))
         floors = np.tile(np.minimum(astuple(limits), _HIGHEST_FLOOR_M), (*los_enu.shape[:2], 1))
         floors[..., :2] = np.minimum(floors[..., :2], highest_m[:, :1])
-        levels = model.levels(los_enu.reshape(-1, *los_enu.shape[2:]), floors.reshape(-1, 4)).reshape(floors.shape)
+        skies = los_enu.reshape(-1, *los_enu.shape[2:]), floors.reshape(-1, 4), places.repeat(end - first, axis=0)
+        levels = model.levels(*skies).reshape(floors.shape)
         available += within_limits(levels, limits).sum(axis=1)
         highest_m = np.sort(np.concatenate([highest_m, levels[..., :2]], axis=1), axis=1)[:, -kept:]
     return np.column_stack([available / survey.epochs, highest_m[:, 0]])

@@ -7,28 +7,18 @@ from functools import lru_cache
 import numpy as np
 
 from rtraim.errors import ConfigError
+from rtraim.gnss.arrays import Floats, Ints
 from rtraim.gnss.frames import Geodetic, enu_axes, to_ecef
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import (
-    B_CONT_M,
-    B_NOM_M,
-    CLOCK,
-    LOS_ENU,
-    SKY_COLUMNS,
-    VAR_ACC_M2,
-    VAR_INT_M2,
-    Floats,
-    with_clock_states,
-)
+from rtraim.integrity.records import Sky
 from rtraim.integrity.settings import MAX_SATELLITES, Exclusion
 from rtraim.integrity.support_data import CONSTELLATIONS
-from rtraim.monitor.settings import Config, engine_settings, error_model, support_data
+from rtraim.monitor.settings import Config, Ranging, engine_settings, error_model, ranging_of, support_data
+from rtraim.planning.rows import BandRows, PairRows
+from rtraim.ranging.seating import exclusion_groups
+from rtraim.ranging.trust import TrustTable
 
-_TABLE_STEPS = 4000  # of elevation; interpolation is then good to a part in a million
-
-
-def constellation_letters(config: Config) -> str:
-    return "GE"
+_ANYWHERE = np.zeros(3)  # near the geomagnetic equator, where the ionosphere is trusted least
 
 
 def engine_order(satellite: str) -> tuple[int, str]:
@@ -52,42 +42,42 @@ class SkyModel:
     def __init__(self, config: Config, satellites: Sequence[str], worst_exclusion: bool) -> None:
         self.engine = _engine(config, worst_exclusion)
         self.lowest_sine = float(np.sin(np.radians(config.mask_deg)))
-        self._local_m2 = _local_variances_m2(config)
-        supports = [support_data(config).of(name) for name in satellites]
-        letters = [name[0] for name in satellites]
-        self.priors = tuple(support.prior(letter) for support, letter in zip(supports, letters, strict=True))
-        self._constants = np.zeros((len(satellites), SKY_COLUMNS))
-        for row, support, letter in zip(self._constants, supports, letters, strict=True):
-            row[[VAR_INT_M2, VAR_ACC_M2]] = support.sigma_ura_m**2, support.sigma_ure_m**2
-            row[[B_NOM_M, B_CONT_M, CLOCK]] = (support.b_nom_m, support.b_cont_m, sorted(set(letters)).index(letter))
-        # Skies with as many satellites in view from each run of equal priors share their fault modes.
-        self._runs = [index for index, prior in enumerate(self.priors) if index == 0 or prior != self.priors[index - 1]]
+        self._names, self._is_uncombined = satellites, ranging_of(config) is Ranging.UNCOMBINED
+        table = TrustTable(support_data(config), vertical=False)
+        self._trusted = trusted = [table.of(name, 0.0) for name in satellites]
+        known = [name[0] for name in satellites], np.array([one[:4] for one in trusted]).reshape(-1, 4)
+        if self._is_uncombined:
+            self._rows: BandRows | PairRows = BandRows(*known, error_model(config))
+        else:
+            self._rows = PairRows(*known, error_model(config), channel_biases=config.constellations is not None)
+        # Skies with as many satellites in view from each run of equally trusted ones differ only in their directions.
+        self._runs = [index for index, one in enumerate(trusted) if index == 0 or one != trusted[index - 1]]
 
-    def rows(self, los_enu: Floats, satellites: np.ndarray | slice = slice(None)) -> Floats:
-        """The engine's rows for these satellites, given their lines of sight."""
-        rows = self._constants[satellites].copy()
-        rows[..., LOS_ENU] = los_enu
-        local_m2 = np.interp(los_enu[..., 2], *self._local_m2)
-        rows[..., VAR_INT_M2] += local_m2
-        rows[..., VAR_ACC_M2] += local_m2
-        return with_clock_states(rows)
+    def sky(self, los_enu: Floats, satellites: Ints, places: Floats = _ANYWHERE) -> Sky:
+        """Of these satellites, given their lines of sight. Further axes before those give the rows of many skies."""
+        numbers = satellites.tolist()
+        names, priors = [self._names[n] for n in numbers], tuple(self._trusted[n].prior for n in numbers)
+        groups = exclusion_groups(names, [True] * len(names)) if self._is_uncombined else ()
+        return Sky(self._rows(los_enu, satellites, places), numbers, priors, groups)
 
-    def levels(self, los_enu: Floats, floors: Floats | None = None) -> Floats:
+    def levels(self, los_enu: Floats, floors: Floats | None = None, places: Floats = _ANYWHERE) -> Floats:
         """(HPL, VPL, EMT, σ_acc) for each sky of `los_enu` [sky, satellite, axis]. See Engine.worst_levels."""
         levels = np.zeros((len(los_enu), 4)) if floors is None else floors.copy()
-        if not self.priors:
+        if not self._names:
             return levels + np.inf
-        in_view = los_enu[..., 2] >= self.lowest_sine
+        in_view, places = los_enu[..., 2] >= self.lowest_sine, np.broadcast_to(places, (len(los_enu), 3))
         counts = np.add.reduceat(in_view.astype(np.uint8), self._runs, axis=1)
         kinds, kind_of_sky = np.unique(counts, axis=0, return_inverse=True)
-        for kind in range(len(kinds)):
+        for kind, count in enumerate(kinds.sum(axis=1).tolist()):
             skies = np.flatnonzero(kind_of_sky.ravel() == kind)
-            satellites = np.nonzero(in_view[skies])[1].reshape(len(skies), -1)
-            if satellites.shape[1] > MAX_SATELLITES:
+            if count > MAX_SATELLITES:
                 raise ConfigError(f"more than {MAX_SATELLITES} satellites are in view; raise the mask")
-            priors = tuple(self.priors[index] for index in satellites[0])
-            rows = self.rows(los_enu[skies[:, None], satellites], satellites)
-            levels[skies] = self.engine.worst_levels(rows, priors, levels[skies])
+            if not count:
+                levels[skies] = np.inf
+                continue
+            satellites = np.nonzero(in_view[skies])[1].reshape(len(skies), count)
+            rows, _, priors, groups = self.sky(los_enu[skies[:, None], satellites], satellites[0], places[skies])
+            levels[skies] = self.engine.worst_levels(rows, priors, levels[skies], groups)
         return levels
 
 
@@ -98,11 +88,5 @@ def sky_model(config: Config, satellites: tuple[str, ...], worst_exclusion: bool
 
 @lru_cache(maxsize=8)
 def _engine(config: Config, worst_exclusion: bool) -> Engine:
-    settings = replace(engine_settings(config), full_sky=False)
+    settings = engine_settings(config)
     return Engine(settings if worst_exclusion else replace(settings, exclusion=Exclusion.NONE))
-
-
-@lru_cache(maxsize=8)
-def _local_variances_m2(config: Config) -> tuple[Floats, Floats]:
-    model, sines = error_model(config), np.sin(np.linspace(0, np.pi / 2, _TABLE_STEPS))
-    return sines, model.typical_variance_m2(sines)

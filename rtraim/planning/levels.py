@@ -1,6 +1,8 @@
 """Protection levels for one sky, given as azimuths and elevations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +10,7 @@ from numpy.typing import ArrayLike
 from rtraim.errors import ConfigError
 from rtraim.integrity.records import VAR_ACC_M2, VAR_INT_M2, Floats, Levels, line_of_sight_enu
 from rtraim.integrity.settings import MAX_SATELLITES
-from rtraim.monitor.settings import Config
+from rtraim.monitor.settings import Config, Ranging, letters_of
 from rtraim.planning.geometry import engine_order, sky_model
 
 _DEFAULTS = Config()
@@ -28,22 +30,39 @@ def protection_levels(
 
     `sigma_int_m` and `sigma_acc_m` replace the whole range sigma, for integrity and for accuracy. The result
     is for detection only, with the whole budget, unless `worst_exclusion` asks for the largest over the
-    exclusion options.
+    exclusion options. Ranges are iono-free unless the `config` names its `ranging`.
     """
     config, count = config or _DEFAULTS, len(satellites)
     if count > MAX_SATELLITES or len(set(satellites)) < count or not all(isinstance(s, str) for s in satellites):
         raise ConfigError(f"satellites must be at most {MAX_SATELLITES} different names, like G05 and E11")
     azimuths_deg = _numbers("azimuth_deg", azimuth_deg, count, -720, 720)
     elevations_deg = _numbers("elevation_deg", elevation_deg, count, -90, 90)
+    given = {
+        column: _numbers(name, sigma_m, count, 1e-3, 1e5)
+        for name, sigma_m, column in (
+            ("sigma_int_m", sigma_int_m, VAR_INT_M2),
+            ("sigma_acc_m", sigma_acc_m, VAR_ACC_M2),
+        )
+        if sigma_m is not None
+    }
+    if given and config.ranging == Ranging.UNCOMBINED:
+        raise ConfigError("sigma_int_m and sigma_acc_m are of one range for each satellite; use ranging='iono-free'")
     in_view = np.flatnonzero(elevations_deg >= config.mask_deg).tolist()
-    order = sorted(in_view, key=lambda index: engine_order(satellites[index]))
+    used = [index for index in in_view if not config.constellations or satellites[index][:1] in letters_of(config)]
+    order = sorted(used, key=lambda index: engine_order(satellites[index]))
+    if not order:
+        return Levels(np.inf, np.inf, np.inf, np.inf)
 
-    model = sky_model(config, tuple(satellites[index] for index in order), worst_exclusion)
-    rows = model.rows(line_of_sight_enu(azimuths_deg[order], elevations_deg[order]))
-    for name, sigma_m, column in (("sigma_int_m", sigma_int_m, VAR_INT_M2), ("sigma_acc_m", sigma_acc_m, VAR_ACC_M2)):
-        if sigma_m is not None:
-            rows[:, column] = _numbers(name, sigma_m, count, 1e-3, 1e5)[order] ** 2
-    return model.engine.levels(rows, model.priors)
+    model = sky_model(_with_ranging(config), tuple(satellites[index] for index in order), worst_exclusion)
+    sky = model.sky(line_of_sight_enu(azimuths_deg[order], elevations_deg[order]), np.arange(len(order)))
+    for column, sigmas_m in given.items():
+        sky.rows[:, column] = sigmas_m[order] ** 2
+    return model.engine.levels(sky.rows, sky.priors, sky.groups)
+
+
+@lru_cache(maxsize=8)
+def _with_ranging(config: Config) -> Config:
+    return replace(config, ranging=config.ranging or Ranging.IONO_FREE)
 
 
 def _numbers(name: str, values: ArrayLike, count: int, low: float, high: float) -> Floats:

@@ -63,7 +63,7 @@ def predict(config: Config, almanac: Almanac, track: Track) -> Prediction:
         los_enu = lines_of_sight_enu(track.places[block], almanac.positions_ecef_m(track.times_s[block, None]))
         satellites[block] = (los_enu[..., 2] >= models["detection"].lowest_sine).sum(axis=1)
         for name, model in models.items():
-            levels[name][block] = model.levels(los_enu)
+            levels[name][block] = model.levels(los_enu, places=track.places[block])
     limits = engine_settings(config).limits
     outlooks = {name: _outlook(track.times_s, found, limits) for name, found in levels.items()}
     return Prediction(track, satellites, limits, outlooks)

@@ -12,10 +12,11 @@ from rtraim.integrity.records import RESIDUAL_M, with_clock_states
 from rtraim.integrity.settings import Limits, Settings
 from rtraim.monitor.settings import engine_settings
 from rtraim.planning.cases import read_case
+from rtraim.ranging import rows as row_builder
 from tests.support.logs import monitor, simulate
 from tests.support.vectors import CASES
 from tools.audit.cases import CASES as SETTINGS
-from tools.audit.cases import RNP, audit_options
+from tools.audit.cases import LPV, RNP, audit_options, band_sky
 from tools.audit.discs import DiscAudit
 from tools.audit.exact import OptionAudit
 from tools.audit.exposure import unmonitored_over_charged
@@ -74,6 +75,18 @@ def test_it_fails_when_a_radius_is_cut(name, cut, axes):
     radii_m = audit.radii_m(axes)
     assert audit.risk_over_budget(axes, radii_m) < 1 < audit.risk_over_budget(axes, (1 - cut) * radii_m)
     assert any(audit.risk_over_budget(axes, radii_m * (1 - 0.3 * one)) > 1 for one in np.eye(len(radii_m)))
+
+
+@pytest.mark.parametrize("config", [Config(), LPV])
+def test_the_uncombined_rows_state_the_errors_of_their_bands(config):
+    random = np.random.default_rng(0)
+    assert [band_sky(random, 6, 50, config).true_over_stated() for _ in range(10)] == pytest.approx(10 * [1])
+
+
+@pytest.mark.parametrize("constant", ["_OWN_SHARE", "_AIRBORNE_SHARE", "_GROUP_DELAY_M", "_DIVERGENCE_M_S"])
+def test_it_sees_rows_that_understate_an_error(monkeypatch, constant):
+    monkeypatch.setattr(row_builder, constant, 0.9 * getattr(row_builder, constant))
+    assert band_sky(np.random.default_rng(0), 30, 30, Config()).true_over_stated() > 1.001
 
 
 class Altered(Engine):

@@ -55,7 +55,7 @@ def test_order_mask_and_the_callers_arrays():
         ((["G01"], [0, 1], [50]), "azimuth_deg"),
         ((["G01"], [0], [math.nan]), "elevation_deg"),
         ((["G01", "G01"], [0, 1], [50, 60]), "different names"),
-        ((["C01"], [0], [50]), "do not cover"),
+        ((["S20"], [0], [50]), "do not cover"),
     ],
 )
 def test_bad_angles(arguments, named):
@@ -199,3 +199,43 @@ def test_a_plot_names_its_place_day_and_settings():
 def test_a_map_reaches_both_poles():
     corners_deg = coverage(grid_deg=45, duration=60).figure().axes[0].collections[0].get_coordinates()
     assert corners_deg[0, 0].tolist() == [-180, -90] and corners_deg[-1, -1].tolist() == [180, 90]
+
+
+@pytest.mark.parametrize("ranging", ["uncombined", "iono-free"])
+def test_five_systems_from_a_log_agree_with_the_monitor(tmp_path, ranging):
+    epochs = simulate(200, constellations="GERCJ")
+    (tmp_path / "sky.ubx").write_bytes(stream(epochs))
+    settings = {"environment": "airborne", "exclusion": "none", "ranging": ranging, "constellations": "G,E,R,C,J"}
+    report = monitor(epochs, **settings)[-1]
+    found = predict((47, 8, 500), Config(**settings), start=report.utc, duration=1, almanac=tmp_path / "sky.ubx")
+    step = found.to_dict()["steps"][0]
+    assert {name[0] for name in report.used} >= set("GERC") and step["satellites"] == len(report.used)
+    assert step["detection"]["hpl_m"] == pytest.approx(report.hpl_m, rel=0.02)
+
+
+def test_a_navigation_file_serves_each_choice_of_constellations(data):
+    def first_step(**settings):
+        almanac = data / "rinex" / "ESBC00DNK_R_20201770000_01D_MN.rnx.gz"
+        found = predict((55.49, 8.46), Config(**settings), start="2020-06-25T12:00Z", duration=1, almanac=almanac)
+        return found.to_dict()["steps"][0]
+
+    two, five = first_step(constellations="G,E"), first_step()
+    assert five["satellites"] > two["satellites"] + 15 and five["exclusion"]["available"]
+    assert five["detection"]["hpl_m"] < two["detection"]["hpl_m"]
+
+
+def test_systems_with_no_orbits_are_named():
+    assert "no orbits of GLONASS, BeiDou, QZSS" in predict((0, 0), Config(), duration=1).warnings[0]
+    with pytest.raises(ConfigError, match="navigation file with --almanac"):
+        coverage(Config(constellations="C"))
+
+
+def test_levels_from_angles_follow_a_named_ranging_and_constellations():
+    names, *directions = angles(CASES[0])
+    plain, gps = protection_levels(names, *directions), [name[0] == "G" for name in names]
+    assert plain == protection_levels(names, *directions, Config(ranging="iono-free"))
+    assert plain.hpl_m != protection_levels(names, *directions, Config(ranging="uncombined")).hpl_m < 2 * plain.hpl_m
+    alone = protection_levels(np.array(names)[gps].tolist(), *(values[gps] for values in directions))
+    assert protection_levels(names, *directions, Config(constellations="G")) == alone != plain
+    with pytest.raises(ConfigError, match="iono-free"):
+        protection_levels(names, *directions, Config(ranging="uncombined"), sigma_int_m=np.ones(len(names)))

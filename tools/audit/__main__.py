@@ -10,14 +10,14 @@ import numpy as np
 
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.settings import Limits
-from rtraim.monitor.settings import engine_settings
+from rtraim.monitor.settings import Config, engine_settings
 from rtraim.planning.coverage import Survey
 from rtraim.planning.geometry import sky_model
-from tools.audit.cases import CASES, RNP, SIMULATED, audit_options
+from tools.audit.cases import CASES, LPV, RNP, SIMULATED, audit_options, band_sky
 from tools.audit.exposure import unmonitored_over_charged
 from tools.audit.monte_carlo import double_faults, run_monte_carlo
 from tools.audit.option import total_shares
-from tools.skies import NOMINAL, in_view, nominal_sky, whole_sky
+from tools.skies import NOMINAL, in_view, nominal_sky
 
 _ROUNDING = 1e-6
 _EPOCHS_IN_EXPOSURE = 120
@@ -58,12 +58,19 @@ def gained_geometries(hpl: str) -> float:
     return float(np.max(ratios))
 
 
+def check_rows(skies: int, seed: int) -> float:
+    random, configs = np.random.default_rng(seed), (Config(), Config(environment="urban"), LPV)
+    worst = max(band_sky(random, 6, 50, config).true_over_stated() for config in configs for _ in range(skies))
+    print(f"\nuncombined rows, true error over stated: {worst:.9f}")
+    return worst
+
+
 def follow_exposures(skies: int, seed: int) -> float:
     print("\n| satellites that drop out | epochs with a level | unmonitored at any time |\n|---|---|---|")
     engine, worst = Engine(replace(CASES["whole sky, disc"].settings, limits=Limits())), 0.0
     for dropout in (0.0, 0.15, 0.4):
         random = np.random.default_rng(seed)
-        wholes = (whole_sky(random, int(random.integers(16, 41))) for _ in range(skies))
+        wholes = (band_sky(random, 16, 40, Config()).sky for _ in range(skies))
         found = np.array(
             [unmonitored_over_charged(engine, sky, random, _EPOCHS_IN_EXPOSURE, dropout) for sky in wholes]
         )
@@ -102,7 +109,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     skies, trials, seed = vars(parser.parse_args()).values()
     figures = [integrate(skies, seed), gained_geometries("direct"), gained_geometries("disc")]
-    worst = max(*figures, follow_exposures(skies, seed), simulate(trials, seed))
+    worst = max(*figures, check_rows(10 * skies, seed), follow_exposures(skies, seed), simulate(trials, seed))
     count_double_faults(10 * skies, trials, seed)
     sys.exit(0 if worst <= 1 + _ROUNDING else f"over budget: {worst:.3f}")
 

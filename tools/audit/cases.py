@@ -11,10 +11,11 @@ import numpy as np
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.records import Sky
 from rtraim.integrity.settings import HplMethod, Settings
-from rtraim.monitor.settings import Config, engine_settings
+from rtraim.monitor.settings import Config, engine_settings, error_model, support_data
+from tools.audit.bands import BandSky
 from tools.audit.discs import DiscAudit
 from tools.audit.exact import OptionAudit
-from tools.skies import nominal_sky, whole_sky
+from tools.skies import nominal_sky
 
 RNP = Config(environment="airborne")
 LPV = Config(environment="airborne", operation="lpv200", isd="paper-vertical", exclusion="none")
@@ -32,8 +33,12 @@ def _nominal(config: Config, **changes: Any) -> Case:
 
 def _whole(fewest: int, most: int, **changes: Any) -> Case:
     """Uncombined rows of five systems, with the full-sky list of modes."""
-    settings = replace(engine_settings(replace(RNP, **changes)), full_sky=True)
-    return Case(settings, lambda random: whole_sky(random, int(random.integers(fewest, most + 1))))
+    config = Config(**changes)
+    return Case(engine_settings(config), lambda random: band_sky(random, fewest, most, config).sky)
+
+
+def band_sky(random: np.random.Generator, fewest: int, most: int, config: Config) -> BandSky:
+    return BandSky(random, int(random.integers(fewest, most + 1)), support_data(config), error_model(config))
 
 
 CASES = {
@@ -51,8 +56,8 @@ CASES = {
     "LPV-200, by probability, optimised": _nominal(LPV, mode_order="probability", estimator="optimised"),
     "whole sky, direct": _whole(24, 40),
     "whole sky, disc": _whole(24, 40, hpl="disc"),
-    "poor sky, direct": _whole(14, 22),
-    "poor sky, disc": _whole(14, 22, hpl="disc"),
+    "poor sky, direct": _whole(16, 24),
+    "poor sky, disc": _whole(16, 24, hpl="disc"),
 }
 SIMULATED = [f"RNP, {name}" for name in ("direct", "polygon", "optimised", "disc", "disc, when-needed at HAL 15 m")]
 SIMULATED += ["poor sky, direct", "poor sky, disc"]
