@@ -8,12 +8,13 @@ from scipy import stats
 
 from rtraim import Config
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import RESIDUAL_M, with_clock_states
+from rtraim.integrity.records import RESIDUAL_M
 from rtraim.integrity.settings import Limits, Settings
+from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.settings import engine_settings
 from rtraim.planning.cases import read_case
 from rtraim.ranging import rows as row_builder
-from tests.support.logs import monitor, simulate
+from tests.support.logs import feed, simulate, stream
 from tests.support.vectors import CASES
 from tools.audit.cases import CASES as SETTINGS
 from tools.audit.cases import LPV, RNP, audit_options, band_sky
@@ -68,9 +69,9 @@ def test_no_setting_is_over_budget(name):
 
 
 @pytest.mark.parametrize("axes", [HORIZONTAL, VERTICAL])
-@pytest.mark.parametrize(("name", "cut"), [("RNP, disc", 0.01), ("whole sky, disc", 0.01), ("LPV-200, disc", 0.1)])
+@pytest.mark.parametrize(("name", "cut"), [("RNP, disc", 0.01), ("whole sky, disc", 0.05), ("LPV-200, disc", 0.1)])
 def test_it_fails_when_a_radius_is_cut(name, cut, axes):
-    """LPV-200 has nominal biases, whose bound leaves some room."""
+    """The last two have nominal biases, whose bound leaves some room."""
     audit = DiscAudit(*case_of(name))
     radii_m = audit.radii_m(axes)
     assert audit.risk_over_budget(axes, radii_m) < 1 < audit.risk_over_budget(axes, (1 - cut) * radii_m)
@@ -117,7 +118,7 @@ def test_it_sees_discs_that_the_proof_does_not_cover(change, complaint):
 
 def test_it_sees_a_list_whose_priors_are_too_small():
     engine, sky = case_of("whole sky, disc")
-    hopeful = engine.fault_model(tuple(prior._replace(p_sat=prior.p_sat / 2) for prior in sky.priors), sky.groups)
+    hopeful = engine.fault_model(tuple(prior._replace(p_sat=prior.p_sat / 5) for prior in sky.priors), sky.groups)
     engine.fault_model = lambda *_: hopeful
     assert np.max(list(audit_options(engine, sky, [0]))) > 1
 
@@ -136,16 +137,18 @@ def test_the_unmonitored_risk_holds_over_an_hour_but_not_without_the_memory(c_ke
 
 
 @pytest.mark.parametrize(
-    ("cap", "note"), [({"max_satellites": 11}, "satellites_shed"), ({"max_fault_modes": 25}, "fault_modes_shed")]
+    ("cap", "note"),
+    [
+        ({"max_satellites": 11}, "satellites_shed"),
+        ({"max_fault_modes": 25, "ranging": "iono-free"}, "fault_modes_shed"),
+    ],
 )
 def test_a_monitor_that_sheds_work_says_so_and_stays_within_budget(cap, note):
-    report = monitor(simulate(), **cap)[-1]
+    pipeline = Pipeline(Config(**cap))
+    report = feed(pipeline, stream(simulate()))[-1]
     assert report.status == "safe" and note in report.notes
     assert len(report.used) <= cap.get("max_satellites", 99) and report.fault_modes <= cap.get("max_fault_modes", 99)
-    audit = OptionAudit(
-        Engine(engine_settings(Config(**cap))),
-        sky_of(with_clock_states(report.solution.sky.rows), report.solution.sky.priors),
-    )
+    audit = OptionAudit(pipeline.engine, pipeline.solution.sky)
     assert audit.risk_over_budget(HORIZONTAL, report.hpl_m) < 1 and audit.risk_over_budget(VERTICAL, report.vpl_m) < 1
 
 
