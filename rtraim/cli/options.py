@@ -13,7 +13,7 @@ from rtraim.errors import ConfigError, normal_key
 from rtraim.files.settings import load_support_data
 from rtraim.files.values import parse_number
 from rtraim.integrity.operations import Operation
-from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
+from rtraim.integrity.settings import Continuity, Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.integrity.support_data import PRESETS, SupportData
 from rtraim.monitor.settings import Config, Position, Ranging
 from rtraim.ranging.error_model import Environment
@@ -147,6 +147,7 @@ class OutputOptions:
     ] = False
 
 
+ContinuityRule = Annotated[str, _choice("With disc, the rule for availability", Continuity, "each")]
 NavigationFiles = Annotated[list[Path] | None, option("A RINEX navigation file.", "--nav", metavar="FILE")]
 Faults = Annotated[list[str] | None, option(f"Add a fault: {FAULT_HELP}.", "--inject", metavar="FAULT")]
 OutputFile = Annotated[Path, option("The file to write, or -.", "-o", "--output", metavar="FILE")]

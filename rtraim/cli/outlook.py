@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from rtraim.cli.options import MethodOptions, SkyOptions, make_config, option, settings_files
+from rtraim.cli.options import ContinuityRule, MethodOptions, SkyOptions, make_config, option, settings_files
 from rtraim.cli.writing import check_outputs, image_kind, progress_bar, tell, write_whole
 from rtraim.planning import api
 
@@ -46,9 +46,10 @@ def predict(
     step: Annotated[str, option("The time between levels.", metavar="TIME", show_default=True)] = "60s",
     as_json: AsJson = False,
     plot: Annotated[Path | None, option("Draw the levels too.", metavar="FILE.png")] = None,
+    continuity: ContinuityRule = "each",
 ) -> None:
     """Predict levels and outages for a place or a route."""
-    config = make_config(methods, sky, environment="airborne")
+    config = make_config(methods, sky, environment="airborne", continuity=continuity)
     check_outputs([plot], [route, *almanacs.files, *settings_files(methods, sky)])
     kind = _plot_kind(plot)
     found = api.predict(
@@ -71,9 +72,10 @@ def coverage(
     map_file: Annotated[Path | None, option("Draw the maps.", "--map", metavar="FILE.png")] = None,
     jobs: Annotated[int | None, option("Processes to use.", metavar="N", show_default="one for each core")] = None,
     scheduler: Annotated[str | None, option("Use this Dask cluster instead.", metavar="ADDRESS")] = None,
+    continuity: ContinuityRule = "each",
 ) -> None:
     """Map where an operation is available 99.9 % of the time."""
-    config = make_config(methods, sky, environment="airborne")
+    config = make_config(methods, sky, environment="airborne", continuity=continuity)
     check_outputs([map_file], [*almanacs.files, *settings_files(methods, sky)])
     kind = _plot_kind(map_file)
     with progress_bar(1) as advance:

@@ -14,6 +14,7 @@ from rtraim.integrity.settings import (
     MAX_FAULT_MODES,
     MAX_SATELLITES,
     MAX_SOLVER_ITERATIONS,
+    Continuity,
     Estimator,
     Exclusion,
     HplMethod,
@@ -88,11 +89,13 @@ class Config:
     constellations: str | Sequence[str] | None = None  # such as "G,E"; None: all, or those two if iono-free
     position: str = "own"
     detail: bool = False
+    continuity: str = "each"  # for predictions with `disc`
 
     def __post_init__(self) -> None:
         for key, kind in _CHOICES.items():
             object.__setattr__(self, key, choose(key, getattr(self, key), kind).value)
         object.__setattr__(self, "position", choose("position", self.position, Position).value)
+        object.__setattr__(self, "continuity", choose("continuity", self.continuity, Continuity).value)
         if self.ranging is not None:
             object.__setattr__(self, "ranging", choose("ranging", self.ranging, Ranging).value)
         if self.constellations is not None:
@@ -175,6 +178,7 @@ def engine_settings(config: Config) -> Settings:
         max_fault_modes=config.max_fault_modes,
         max_solver_iterations=config.max_solver_iterations,
         hold_s=config.hold_s,
+        continuity=Continuity(config.continuity),
         full_sky=ranging_of(config) is Ranging.UNCOMBINED or not set(letters_of(config)) <= set(_STANDARD),
         max_exclusion_trials=config.max_exclusion_trials,
     )

@@ -11,6 +11,7 @@ import numpy as np
 from rtraim.errors import ConfigError, require_range
 from rtraim.gnss.time import from_utc
 from rtraim.integrity.operations import Operation
+from rtraim.integrity.settings import Continuity, HplMethod
 from rtraim.monitor.settings import Config
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def predict(
     sources = Sources(_listed(almanac), gps_almanac, galileo_almanac, _listed(without))
     sky = assemble(sources, config, float(track.times_s[0]), float(track.times_s[-1] - track.times_s[0]), _now_s())
     not_real = "is the nominal constellation, not the real sky; to plan a trip, give a current --almanac"
-    warnings = _told([*sky.warnings, *(f"{name} {not_real}" for name in sky.nominal)], on_warning)
+    warnings = _told([*_idle(config), *sky.warnings, *(f"{name} {not_real}" for name in sky.nominal)], on_warning)
     return PredictionResult(prediction.predict(config, sky.almanac, track), config, sky.description, warnings)
 
 
@@ -94,7 +95,7 @@ def coverage(
     sources = Sources(_listed(almanac), gps_almanac, galileo_almanac, _listed(without))
     sky = assemble(sources, config, _time_s(start), duration_s, _now_s())
     survey = Survey(grid_deg, duration_s, step_s, sky.start_s)
-    warnings = _told(sky.warnings, on_warning)
+    warnings = _told([*_idle(config), *sky.warnings], on_warning)
     if select_kernel().name != "c":
         _told(["using the NumPy kernel, which is hundreds of times slower at this than the C one"], on_warning)
     with open_executor(jobs, scheduler) as executor:
@@ -110,6 +111,11 @@ def _checked(config: object) -> Config | None:
     if config is None or isinstance(config, Config):
         return config
     raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
+
+
+def _idle(config: Config) -> list[str]:
+    is_idle = config.continuity != Continuity.EACH and config.hpl != HplMethod.DISC
+    return [f"--continuity {config.continuity} changes nothing without --hpl disc"] if is_idle else []
 
 
 def _or(value: _Value | None, default: _Value) -> _Value:
