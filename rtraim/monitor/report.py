@@ -130,8 +130,16 @@ class Report:
     geoid_m: float | None = None
     limited_by: tuple[str, ...] | None = None
     receiver_offset_m: float | None = None
-    satellites: tuple[TrackedSatellite, ...] | None = None  # with `detail`
-    quality: FixQuality | None = field(default=None, compare=False, repr=False)  # for the outputs; never stored
+
+    @property
+    def satellites(self) -> tuple[TrackedSatellite, ...] | None:
+        """With `detail`."""
+        return None
+
+    @property
+    def quality(self) -> FixQuality | None:
+        """For the outputs that ask for it; never stored."""
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -143,7 +151,15 @@ class Report:
         return values
 
 
-FIELDS = tuple(entry.name for entry in fields(Report) if entry.name not in ("satellites", "quality"))  # in every report
+FIELDS = tuple(entry.name for entry in fields(Report))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetailedReport(Report):
+    """Apart from `Report`, so that the fields of a plain one are exactly those of its JSON form."""
+
+    satellites: tuple[TrackedSatellite, ...] | None = None
+    quality: FixQuality | None = field(default=None, compare=False, repr=False)
 
 
 def withdrawn(report: Report, reason: Reason) -> Report:

@@ -1,6 +1,8 @@
 """Puts an epoch's findings and verdict into a report."""
 
 import math
+from functools import partial
+from typing import cast
 
 from rtraim.gnss.geoid import geoid_height_m
 from rtraim.gnss.observations import Unused
@@ -10,7 +12,7 @@ from rtraim.integrity.records import fault_names
 from rtraim.monitor.assessment import Assessment
 from rtraim.monitor.bearings import Bearings
 from rtraim.monitor.quality import fix_quality, tracked_satellites
-from rtraim.monitor.report import FixQuality, Note, Reason, Report, TrackedSatellite, finite, rounded_up
+from rtraim.monitor.report import DetailedReport, FixQuality, Note, Reason, Report, TrackedSatellite, finite, rounded_up
 from rtraim.monitor.settings import Config, describe, letters_of
 from rtraim.monitor.solution import Failure, Solution
 from rtraim.monitor.verdict import Verdict
@@ -36,11 +38,15 @@ class Reporter:
         decision = solution.decision if solution else None
         position, velocity, offset = verdict.position, verdict.velocity_enu_m_s, verdict.offset_enu_m
         unused = self._unused(assessment)
-        satellites = tracked_satellites(assessment, unused, self._bearings) if self._detail else None
+        make = Report
+        if self._detail or self.wants_quality:
+            satellites = tracked_satellites(assessment, unused, self._bearings) if self._detail else None
+            quality = self._quality(assessment, verdict, unused) if self.wants_quality else None
+            make = cast(type[Report], partial(DetailedReport, satellites=satellites, quality=quality))
         limited_by = None
         if solution and verdict.hpl_m is not None:
             limited_by = fault_names(solution.decision, solution.view.seating.names, solution.sky.priors)
-        return Report(
+        return make(
             gps_week=epoch.week,
             gps_tow_s=finite(epoch.tow_s),
             utc=None if time_s is None else iso_8601(to_utc(time_s, epoch.leap_s)),
@@ -72,8 +78,6 @@ class Reporter:
             geoid_m=round(geoid_height_m(position.lat_deg, position.lon_deg), 2) if position else None,
             limited_by=limited_by,
             receiver_offset_m=round(math.hypot(offset[0], offset[1]), 3) if offset else None,
-            satellites=satellites,
-            quality=self._quality(assessment, verdict, unused) if self.wants_quality else None,
         )
 
     def _unused(self, assessment: Assessment) -> dict[str, Unused]:

@@ -7,7 +7,7 @@ from rtraim.gnss.constellations import SATELLITE_IDS, SATELLITES, SPEED_OF_LIGHT
 from rtraim.gnss.orbits import Trajectory
 from rtraim.ranging.roster import Roster
 
-_ARC_S = 60.0
+_ARC_S, _NEVER_S = 60.0, -1e9
 _NODES_S = (0.0, 20.0, 40.0, 60.0)
 _STAGGER_S = 7  # between one satellite's arcs and the next one's, so that no epoch pays for them all
 _POWERS = np.arange(4.0)
@@ -21,7 +21,7 @@ class Arcs:
 
     def __init__(self) -> None:
         self._orbits: list[Trajectory | None] = [None] * len(SATELLITES)
-        self._all_starts_s = np.full(len(SATELLITES), -np.inf)
+        self._all_starts_s = np.full(len(SATELLITES), _NEVER_S)
         self._all_cubics = np.zeros((len(SATELLITES), 4, 8))  # by power: four coordinates, then their rates
         self._roster: Roster | None = None
         self._ids: Ints = np.empty(0, np.intp)
@@ -41,7 +41,7 @@ class Arcs:
         ids = [SATELLITE_IDS[entry.satellite] for entry in roster.entries]
         for index, entry in zip(ids, roster.entries, strict=True):
             if self._orbits[index] is not entry.orbit:
-                self._orbits[index], self._all_starts_s[index] = entry.orbit, -np.inf
+                self._orbits[index], self._all_starts_s[index] = entry.orbit, _NEVER_S
         self._roster, self._ids = roster, np.array(ids, np.intp)
         self._starts_s, self._cubics = self._all_starts_s.take(self._ids), self._all_cubics.take(self._ids, axis=0)
 

@@ -6,7 +6,8 @@ from pynmeagps import llh2ecef
 
 from rtraim.gnss.atmosphere import zenith_delay_m
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef, to_geodetic
-from rtraim.gnss.time import WEEK_S, from_utc, iso_8601, nearest_week, to_utc
+from rtraim.gnss.geoid import geoid_height_m
+from rtraim.gnss.time import WEEK_S, from_calendar, from_utc, iso_8601, nearest_week, to_utc
 
 
 @pytest.mark.parametrize(
@@ -53,5 +54,17 @@ def test_local_axes():
 
 
 def test_the_troposphere_thins_with_height():
-    delays_m = [zenith_delay_m(Geodetic(45, 0, height_m)) for height_m in (0, 5500, 11_000, 30_000)]
-    assert delays_m == pytest.approx([2.39, 1.16, 0.52, 0.03], abs=0.02)  # 2.277 mm for each hPa, and some vapour
+    delays_m = [zenith_delay_m(Geodetic(45, 0, height_m), 100 * 86_400) for height_m in (5500, 11_000, 90_000)]
+    assert delays_m == pytest.approx([1.16, 0.52, 0.0], abs=0.02)  # 2.277 mm for each hPa, and some vapour
+
+
+@pytest.mark.parametrize(
+    ("lat_deg", "winter_m", "summer_m"), [(0, 2.581, 2.581), (30, 2.463, 2.573), (45, 2.379, 2.494), (75, 2.323, 2.417)]
+)
+def test_the_troposphere_at_sea_level_is_that_of_do_229(lat_deg, winter_m, summer_m):
+    def delay_m(lat_deg, month, day):
+        place = Geodetic(lat_deg, 20, geoid_height_m(lat_deg, 20))
+        return zenith_delay_m(place, from_calendar(2026, month, day, 0, 0, 0))
+
+    assert (delay_m(lat_deg, 1, 28), delay_m(lat_deg, 7, 30)) == pytest.approx((winter_m, summer_m), abs=0.001)
+    assert (delay_m(-lat_deg, 1, 28), delay_m(-lat_deg, 7, 30)) == pytest.approx((summer_m, winter_m), abs=0.001)

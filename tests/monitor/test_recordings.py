@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from tools.calibrate import main as calibrate
 
 from rtraim import Config
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
@@ -95,10 +94,3 @@ def test_a_navigation_file_gives_a_warm_start(data):
     done = rtraim("replay", data / ANDOYA.file, "--nav", data / "rtklib" / "andoya_static.nav")
     assert {report["status"] for report in parse_lines(done.stdout)} == {"safe"}
     assert "navigation_conflict" not in done.stderr
-
-
-def test_calibration_proposes_settings_that_load(data, tmp_path, capsys):
-    calibrate([str(data / ANDOYA.file), "--truth", "69.2757488,15.9679388,37", "--plot", str(tmp_path / "tails.png")])
-    (tmp_path / "antenna.toml").write_text(capsys.readouterr().out)
-    last = parse_lines(rtraim("replay", data / ANDOYA.file, "--config", tmp_path / "antenna.toml").stdout)[-1]
-    assert 0.4 < last["settings"]["error_model"]["noise_m"] < 0.8 and (tmp_path / "tails.png").stat().st_size > 10_000

@@ -39,6 +39,12 @@ def monitor(epochs, **config):
     return feed(Pipeline(Config(**config)), epochs if isinstance(epochs, bytes) else stream(epochs))
 
 
+def solved(epochs, **config):
+    """Each report with the solution behind it."""
+    pipeline = Pipeline(Config(**config))
+    return [(report, pipeline.solution) for report in pipeline.reports(Stream().feed(stream(epochs)))]
+
+
 def feed(pipeline, data):
     """`data` holds whole frames."""
     return list(pipeline.reports(Stream().feed(data)))
