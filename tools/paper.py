@@ -10,10 +10,13 @@ from itertools import product, repeat
 from pathlib import Path
 
 import numpy as np
+from scipy.special import ndtri
 
+from rtraim.gnss.almanac import Almanac, nominal_orbits
+from rtraim.integrity.full_sky import satellite_exposure
 from rtraim.integrity.records import Floats, within_limits
 from rtraim.integrity.support_data import support_data_from_tables
-from rtraim.monitor.settings import Config, engine_settings
+from rtraim.monitor.settings import Config, engine_settings, error_model, support_data
 from rtraim.planning.coverage import Coverage, Survey, survey_coverage
 from rtraim.planning.executors import open_executor
 from rtraim.planning.figures import BLUE, image_bytes, new_figure, tidy
@@ -45,6 +48,37 @@ def table_2(survey: Survey, executor: Executor) -> None:
             ours = survey_coverage(config, NOMINAL, survey, executor).percent
             cells.append(f"{ours:.2f}" + (f" ({papers[index]})" if index < len(papers) else ""))
         print(f"| {method} | {' | '.join(cells)} |", flush=True)
+
+
+def with_discs(survey: Survey, executor: Executor) -> None:
+    print("\n| disc | 556 m | 185 m |\n|---|---|---|")
+    for estimator, rule in (("least-squares", "each"), ("when-needed", "each"), ("when-needed", "weighted")):
+        config = replace(HORIZONTAL, hpl="disc", estimator=estimator, continuity=rule)
+        found = (survey_coverage(replace(config, hal_m=hal_m), NOMINAL, survey, executor) for hal_m in (556, 185))
+        print(f"| {estimator}, {rule} | " + " | ".join(f"{one.percent:.2f}" for one in found) + " |", flush=True)
+    print(f"| any monitor | {ceiling(survey, 556):.2f} | {ceiling(survey, 185):.2f} |")
+
+
+def ceiling(survey: Survey, hal_m: float) -> float:
+    """The coverage that no monitor can pass: each GPS satellite's fault must be told from one of all Galileo."""
+    budget, data = engine_settings(HORIZONTAL).budget, support_data(HORIZONTAL)
+    gps, galileo = data.of("G"), data.of("E")
+    missed = budget.phmi_hor / budget.n_es_int / galileo.p_const
+    refused = budget.phmi_hor / budget.n_es_int / gps.p_sat
+    refused += budget.pfa_hor / budget.n_es_cont / satellite_exposure(gps.prior("G"), budget)
+    largest_sigma_m, availability = 2 * hal_m / -(ndtri(missed) + ndtri(refused)), []
+    model, almanac = error_model(HORIZONTAL), Almanac(nominal_orbits("G"))
+    for place in survey.places:
+        los_enu = survey.lines_of_sight_enu(almanac, place[None], range(survey.epochs))[0]
+        in_view = los_enu[..., 2] >= np.sin(np.radians(HORIZONTAL.mask_deg))
+        weights = in_view / (gps.sigma_ura_m**2 + model.typical_variance_m2(np.abs(los_enu[..., 2])))
+        design = np.concatenate([los_enu, np.ones((*in_view.shape, 1))], axis=-1)
+        each = weights[..., None, None] * design[..., :, None] * design[..., None, :]
+        without_one = each.sum(axis=1, keepdims=True) - each + 1e-12 * np.eye(4)
+        major_m2 = np.linalg.eigvalsh(np.linalg.inv(without_one)[..., :2, :2])[..., -1]
+        availability.append((major_m2.max(axis=1) <= largest_sigma_m**2).mean())
+    unknown_m = np.full(len(availability), np.nan)
+    return Coverage(survey, np.array(availability), unknown_m, unknown_m).percent
 
 
 def _levels_at(config: Config, survey: Survey, place: Floats) -> Floats:
@@ -126,6 +160,7 @@ def main() -> None:
     survey = Survey(arguments.grid_deg, step_s=arguments.step_s)
     with open_executor() as executor:
         table_2(survey, executor)
+        with_discs(survey, executor)
         histograms(survey, executor, arguments.folder)
         vertical_scenario(survey, executor, arguments.folder)
 
