@@ -35,7 +35,7 @@ def diagnose_stream(counts: StreamCounts, from_file: bool = False) -> str:
 
 def diagnose_rtcm(counts: StreamCounts, has_navigation: bool) -> str | None:
     """What RTCM's observations leave to other messages, and a stream may lack."""
-    if not counts.rtcm_epochs:
+    if 2 * counts.rtcm_epochs <= counts.epochs:  # a stream with RAWX too may begin with one epoch of MSM
         return None
     if not (counts.rtcm_sets or has_navigation):
         return (
