@@ -132,7 +132,7 @@ class OutputOptions:
         bool, option("Fill in NMEA positions that are not safe.", "--nmea-unsafe-positions")
     ] = False
     geoid_m: Annotated[
-        float | None, option("The geoid's height here, for NMEA altitudes.", metavar="METRES", show_default="EGM96's")
+        float | None, option("The geoid's height here, for altitudes.", metavar="METRES", show_default="EGM96's")
     ] = None
     signalk: Annotated[list[str] | None, option("Signal K deltas, to a DEST as for --nmea.", metavar="DEST")] = None
     mavlink: Annotated[list[str] | None, option("MAVLink 2, to a DEST as for --nmea.", metavar="DEST")] = None

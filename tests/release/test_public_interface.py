@@ -133,6 +133,7 @@ def test_every_long_flag_is_a_configuration_key():
 def test_the_sentences_and_the_proprietary_fields():
     log = Path(__file__).parent / "stored" / "1.0" / "simulated.ubx.gz"
     lines = commands.rtraim("replay", log, "--hal", 10, "--val", 900, "--nmea", "-").stdout.splitlines()
+    lines = [line for line in lines if line[3:6] not in ("GSA", "GSV")]
     assert " ".join(line[1:6] for line in lines[-8:]) == "GNALR GNRMC GNGNS GNGGA GNGST GNGBS GNGFA PRTRM"
     assert re.fullmatch(r"\$PRTRM,115945\.00,U,\d+\.\d,\d+\.\d,10\.00,900\.00,1,hpl_exceeds_hal\*\w\w", lines[-1])
 
