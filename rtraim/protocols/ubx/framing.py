@@ -76,7 +76,7 @@ class Framer:
                 if checksum(body) != buffer[first_end - _CHECKSUM_BYTES : first_end]:
                     self.damaged += kind in _RAW_DATA
                     continue
-                frames.append(tuple.__new__(Frame, (kind, body[4:])))
+                frames.append(Frame(kind, body[4:]))
                 scan = first_end
                 if candidates:
                     self.damaged += sum(kind in _RAW_DATA for _, _, kind in candidates)
