@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from rtraim.cli.calibrate import calibrate
 from rtraim.cli.groups import expand_groups
 from rtraim.cli.levels import levels
 from rtraim.cli.monitor import monitor
@@ -39,7 +40,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # boxes cut long flags short on an 80-column terminal
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for _command in (demo, monitor, replay, simulate, report, levels, predict, coverage):
+for _command in (demo, monitor, replay, simulate, report, calibrate, levels, predict, coverage):
     app.command(cls=_Command)(expand_groups(_command))
 
 
