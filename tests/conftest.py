@@ -5,6 +5,7 @@ import pytest
 
 from rtraim.errors import ConfigError
 from rtraim.integrity.kernel import select_kernel
+from tests.support.cases import replay  # noqa: F401
 from tests.support.needs import missing
 
 DATA = Path(os.environ.get("RTRAIM_DATA") or Path(__file__).parents[2] / "shared" / "data")

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rtraim.gnss.constellations import SATELLITE_IDS
 from rtraim.protocols.flaws import quoted
 from rtraim.protocols.rinex.header import (
     SATELLITE_SPELLINGS,
@@ -27,6 +28,7 @@ _DATE = r"(\d{4}|\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?) +(\d\d?(?:\.\d*)?|\.
 _OPENING = re.compile(rf"\s*>? *(?:{_DATE})? +([0-6])( +\d{{1,3}}|\d{{3}})(?![.\d]*\.\d{{3}}\b)", re.ASCII)
 _DATED = re.compile(rf".? ?>? *{_DATE} ", re.ASCII)
 _EVENT_2 = re.compile(r" {27,29}[2-5][ \d]{2}\d\s*$", re.ASCII)
+_UNUSED_SATELLITE = re.compile(r"[GERCJSI]\d\d", re.ASCII)
 _LIST_START, _LIST_END, _LINE_CHARS_2 = 32, 68, 80  # of RINEX 2
 
 
@@ -113,17 +115,16 @@ class EpochCutter:
         return stray
 
     def _satellites(self, start: int, body: list[Numbered], count: int) -> dict[str, Numbered]:
-        spellings = SATELLITE_SPELLINGS
-        satellites = {spellings.get(pair[1][:NAME_CHARS]) or pair[1][:NAME_CHARS]: pair for pair in body}
-        others = satellites.keys() - spellings.keys()
-        if len(satellites) == len(body) == count and all(map(is_satellite, others)):
+        satellites = {pair[1][:NAME_CHARS]: pair for pair in body}
+        others = satellites.keys() - SATELLITE_IDS.keys()
+        if len(satellites) == len(body) == count and all(map(_UNUSED_SATELLITE.fullmatch, others)):
             for name in others:
                 del satellites[name]
             return satellites
 
         body = [(number, _aligned(line)) for number, line in body if line.strip()]
-        lines = [pair for pair in body if is_satellite(pair[1][:NAME_CHARS])]
-        stray = self._take_records([pair for pair in body if not is_satellite(pair[1][:NAME_CHARS])])
+        lines = [pair for pair in body if _is_named(pair[1])]
+        stray = self._take_records([pair for pair in body if not _is_named(pair[1])])
         distinct = len({line[:NAME_CHARS] for _, line in lines})
         if count not in (len(lines), len(lines) + len(stray), distinct):
             self._source.flaw(start, f"the epoch declares {count} satellites and has {len(lines)}")
@@ -162,6 +163,11 @@ class EpochCutter:
         for number, name in conflicts:
             self._source.flaw(number, f"{name} has two different values in one epoch, and is left out of it")
         return satellites
+
+
+def _is_named(line: str) -> bool:
+    """A blank may stand for GPS's letter, but so starts the rest of a line that was broken in two."""
+    return is_satellite(line[:NAME_CHARS]) and (line[0] != " " or line[NAME_CHARS:][:1] == " ")
 
 
 def _aligned(line: str) -> str:

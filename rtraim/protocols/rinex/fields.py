@@ -18,6 +18,7 @@ _VALUE_CHARS, _POINT = 14, 10
 _REGULAR = re.compile(r"( *-?\d*\.\d{3}| {14})[ \d]{2}", re.ASCII)
 _LOOSE = re.compile(r" +[+-]?(\d+\.\d*|\.\d+) *| +-?\d+", re.ASCII)
 _SHIFTS = (1, -1, 2, -2)
+_ACCIDENTS = 2  # more odd lines than this in a batch are the way of its writer
 
 # A field's shape is its characters' classes as one number in base 5, and so one look-up tells whether it is regular.
 _BLANK, _MINUS, _DIGIT, _DOT, _OTHER = range(5)
@@ -52,18 +53,24 @@ def read_fields(lines: Sequence[Numbered], wanted: Sequence[int], source: Source
     values = (digits @ _THOUSANDTHS * _SIGNS[nearest] / 1000).reshape(size)  # exact up to the division
     loss_of_lock, strength = (digits[:, column].astype(np.intp).reshape(size) for column in (-2, -1))
 
-    for row in np.flatnonzero((_SHAPES[nearest] != shapes).reshape(size).any(axis=1)).tolist():
-        values[row], loss_of_lock[row], strength[row] = zip(*_irregular(*lines[row], wanted, source), strict=True)
+    irregular = np.flatnonzero((_SHAPES[nearest] != shapes).reshape(size).any(axis=1)).tolist()
+    for row in irregular:
+        fields = _irregular(*lines[row], wanted, source, is_a_habit=len(irregular) > _ACCIDENTS)
+        values[row], loss_of_lock[row], strength[row] = zip(*fields, strict=True)
     values[values == 0] = np.nan
     return Fields(values, loss_of_lock, strength)
 
 
-def _irregular(number: int, line: str, wanted: Sequence[int], source: Source) -> list[tuple[float, int, int]]:
+def _irregular(
+    number: int, line: str, wanted: Sequence[int], source: Source, is_a_habit: bool
+) -> list[tuple[float, int, int]]:
+    """One odd line may have lost a digit or a field, so only a writer's habits are read where they stand."""
+
     def cut(text: str, shift: int = 0) -> list[str]:
         starts = (NAME_CHARS + FIELD_CHARS * index + shift for index in wanted)
         return [text[start : start + FIELD_CHARS].ljust(FIELD_CHARS) for start in starts]
 
-    for shift in _SHIFTS:
+    for shift in _SHIFTS * is_a_habit:
         if all(map(_REGULAR.fullmatch, fields := cut(" " * NAME_CHARS + line[NAME_CHARS:], shift))):
             source.flaw(number, "the values are out of their columns, and are read where they stand")
             return list(map(_regular, fields))
@@ -71,7 +78,7 @@ def _irregular(number: int, line: str, wanted: Sequence[int], source: Source) ->
     fields = cut(line)
     odd = [field for field in fields if not _REGULAR.fullmatch(field)]
     cut_short = len(line.rstrip()) == len(line) and 0 < (len(line) - NAME_CHARS) % FIELD_CHARS < _VALUE_CHARS
-    if not cut_short and all(map(_is_loose, odd)):
+    if is_a_habit and not cut_short and all(map(_is_loose, odd)):
         source.flaw(number, f"{quoted(odd[0])} is not written with three decimals, and is read as it stands")
         # What stands for a flag there may be a decimal, or the reverse, so no such phase counts as unbroken.
         return [(float(f[:_VALUE_CHARS]), SLIPPED, 0) if f in odd else _regular(f) for f in fields]

@@ -83,7 +83,7 @@ def _is_wanted(text: RecordText, source: Source) -> bool:
         if text.kind != "EPH" or text.message not in _OTHER_MESSAGES:
             source.flaw(text.line, f"{text.kind} {text.message} is not a known kind of record, and is left out")
         return False
-    if text.number is None:
+    if not text.number:
         source.flaw(text.line, "the record names no satellite, and is left out")
         return False
     if _satellite(text) not in SATELLITE_IDS:
@@ -99,7 +99,11 @@ def _satellite(text: RecordText) -> str:
 def _records(texts: list[RecordText], header: Header, source: Source) -> Iterator[NavigationRecord]:
     scale, readings = updated_scale(default_scale(header.system), header.records, source), _readings(texts, source)
     near_s = next((text.written_s for text in texts if not math.isnan(text.written_s)), 0.0)
+    # One record with numbers out of place may have lost a digit. Many show the way of their writer.
+    if is_a_habit := 2 * sum(text.has_moved for text in texts) > len(texts):
+        source.flaws.remark(f"the numbers of {source.name} are out of their columns, and are read where they stand")
     for text in texts:
+        text.has_moved &= not is_a_habit
         form, satellite = FORMS[text.system, text.message], _satellite(text)
         near_s = near_s if math.isnan(text.written_s) else text.written_s
         record, problem = record_of(satellite, text, form, scale, form.reading and readings[text.system], near_s)
@@ -113,7 +117,7 @@ def _readings(texts: list[RecordText], source: Source) -> dict[str, ToIndex]:
     written = defaultdict[str, list[float]](list)
     for text in texts:
         if (form := FORMS[text.system, text.message]).reading:
-            is_whole = len(text.values) == form.lines * COLUMNS
+            is_whole = form.lines - text.ends_blank <= len(text.values) // COLUMNS <= form.lines
             written[text.system] += [text.values[form.names.index("accuracy")]] if is_whole else []
     readings = {}
     for system, figures in written.items():

@@ -18,6 +18,7 @@ from rtraim.protocols.rinex.times import UTC, TimeScale
 _DAY_S = 86_400
 _MAX_TOC_FROM_TOE_S = 7200
 _MAX_DELAY_S = 1e-6
+_BESIDE_HEALTH = ("tgd_s", "bgd_e5a_s", "tgd1_s")  # delays, which show by their size that their line has slid
 _FROM_FNAV = 2  # a bit of Galileo's "data sources"
 _CNAV_ALERT = 4  # a bit of the flags that RINEX 4.02 added
 _GLONASS_LN, _GLONASS_ALMANAC, _BAD_BY_ALMANAC = 4, 3, 2  # in its health flags: bits, and their value
@@ -134,6 +135,8 @@ def record_of(
     """
     values, problem = _values(text, form)
     written_s = text.written_s
+    if text.has_moved:
+        problem = problem or "has numbers out of their columns"
     if math.isnan(written_s):
         problem, tow_s = "has no valid date", values.get("toe_s", math.nan)
         written_s = nearest_time_s(tow_s, near_s) if 0 <= tow_s < WEEK_S else near_s
@@ -157,7 +160,7 @@ def record_of(
 def _values(text: RecordText, form: Form) -> tuple[Values, str | None]:
     lines, problem = len(text.values) // COLUMNS, None
     values = dict.fromkeys(form.names, math.nan)
-    if form.lines - form.optional_lines <= lines <= form.lines:
+    if form.lines - (form.optional_lines or text.ends_blank) <= lines <= form.lines:
         values.update(zip(form.names, text.values, strict=False))
         del values["-"]
         if GARBLED in values.values():
@@ -167,9 +170,10 @@ def _values(text: RecordText, form: Form) -> tuple[Values, str | None]:
     else:
         problem = f"has {lines} lines in place of {form.lines}"
         values |= _health_line(text, form)
-    if values["health"] % 1 > 0:
+    if values["health"] % 1 > 0 or any(1 <= abs(values.get(name, 0)) < 1e8 for name in _BESIDE_HEALTH):
         problem, values["health"] = problem or "has an impossible health", -1
-    if math.isnan(values["health"]) and not text.is_last:  # a file that is cut short says no more than one that ends
+    is_cut_off = text.is_last and len(text.values) <= form.names.index("health")  # it says no more than one that ends
+    if math.isnan(values["health"]) and not is_cut_off:
         values["health"] = -1
     return values, problem
 
@@ -186,8 +190,8 @@ def _health_line(text: RecordText, form: Form) -> Values:
     for at in (start, start + len(text.values) - form.lines * COLUMNS)[: 1 if form.optional_lines else 2]:
         values = dict(zip(names, text.values[max(at, 0) : at + COLUMNS], strict=False))
         delays_s = [value for name, value in values.items() if name.endswith("_s")]
-        if at > 0 and values.get("health") in range(512) and all(abs(value) < _MAX_DELAY_S for value in delays_s):
-            found.append({name: _without_garble(name, value) for name, value in values.items()})
+        is_whole = at > 0 and GARBLED not in values.values() and values.get("health") in range(512)
+        found += [values] * (is_whole and all(abs(value) < _MAX_DELAY_S for value in delays_s))
     return max(found, key=lambda values: values["health"], default={})
 
 

@@ -39,6 +39,8 @@ class RecordText:
     subtype: str = ""
     written_s: float = math.nan  # its date, on the time scale of its system
     values: "array[float]" = field(default_factory=lambda: array("d"))  # four to a line; the date takes the first place
+    has_moved: bool = False  # some numbers are out of their columns
+    ends_blank: bool = False  # a blank line follows, which may be its last
     is_last: bool = False  # of its file
 
 
@@ -49,6 +51,8 @@ def record_texts(source: Source, header: Header) -> Iterator[RecordText]:
         if "RINEX" in line and source.ends_at(number, line):
             break
         if not (line := line[:_MAX_LINE_CHARS].rstrip(" \t\0\x1a")) or line.endswith("COMMENT"):
+            if text and not line:
+                text.ends_blank = True
             continue
         announced = text if text and not text.values else None
         if line.lstrip().startswith(">"):
@@ -74,8 +78,9 @@ def record_texts(source: Source, header: Header) -> Iterator[RecordText]:
             source.flaw(number, f"{quoted(line)} is not part of a record, and is left out")
             continue
         assert text is not None
+        text.ends_blank = False
         if len(text.values) < _MAX_ROWS * COLUMNS:
-            text.values.extend(_row(number, line, indent, source if text.kind == "EPH" and text.system else None))
+            text.values.extend(_row(text, line, indent))
     if text:
         text.is_last = True
         yield text
@@ -100,7 +105,7 @@ def _without_date(text: RecordText, line: str, start: int, indent: int) -> str:
     return " " * end + line[end:]
 
 
-def _row(number: int, line: str, indent: int, source: Source | None) -> list[float]:
+def _row(text: RecordText, line: str, indent: int) -> list[float]:
     cells = line[indent : indent + _ROW_CHARS].ljust(_ROW_CHARS)
     if _USUAL_ROW.fullmatch(cells) and not line[:indent].strip() and not line[indent + _ROW_CHARS :][:1].isdigit():
         cells = cells.translate(_EXPONENTS)
@@ -109,8 +114,7 @@ def _row(number: int, line: str, indent: int, source: Source | None) -> list[flo
     if GARBLED not in by_column and not line[:indent].strip() and len(line) <= indent + _ROW_CHARS:
         return by_column
     if moved := _moved(line, indent):
-        if source:
-            source.flaw(number, "the numbers are out of their columns, and are read where they stand")
+        text.has_moved = True
         return moved
     # Beside a flaw, a number without an exponent may be a piece of one that has slid out of its field.
     whole = [bool(_FLOAT.fullmatch(cell := cells[at : at + _FIELD_CHARS].lstrip())) or not cell for at in _STARTS]
