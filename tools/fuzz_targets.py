@@ -3,17 +3,23 @@
 import contextlib
 import json
 import math
+import tempfile
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import islice
+from pathlib import Path
 
 from rtraim import Config, Report, Status
 from rtraim.errors import InputError
 from rtraim.files.almanacs import parse_almanac
 from rtraim.files.opening import decode_lines
+from rtraim.files.recordings import Recordings
+from rtraim.files.truth import load_truth
 from rtraim.gnss.almanac import Almanac
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.bits import crc_24q
 from rtraim.navigation.gps import lnav
+from rtraim.outputs.advice import Adviser
 from rtraim.outputs.formats.nmea import NmeaFormatter
 from rtraim.outputs.formats.tabular import csv_line, json_line
 from rtraim.protocols.rinex.navigation import read_navigation
@@ -32,6 +38,7 @@ from tools.rtcm_encoding import simulated_stream
 
 _CONFIG = Config(allow_unhealthy_l5=True, apply_ism=True)
 _EDIT_BYTES = 4
+_EVENTS_READ = 20
 
 
 def check_reports(monitor: Pipeline, reports: Iterable[Report]) -> None:
@@ -139,11 +146,40 @@ def rtcm_messages(data: bytes) -> None:
     check_reports(monitor, monitor.reports(Stream().feed(b"".join(frames))))
 
 
+def navigation_file(data: bytes) -> None:
+    """Any version, with the advice that follows from it."""
+    monitor, stream = Pipeline(_CONFIG), Stream()
+    with contextlib.suppress(InputError):
+        read_navigation("fuzz", decode_lines("fuzz", iter([data]))).feed(monitor.navigation)
+    adviser = Adviser(monitor, stream.counts)
+    epochs = stream.feed(b"".join(encode_frame(*frame) for frame in _good_frames(SignalSet.L1_L2)[1][:1]))
+    check_reports(monitor, reports := list(monitor.reports(epochs)))
+    for report in reports:
+        adviser.causes.add(report)
+    assert all(words for _, words in adviser.about_epochs()) and all(adviser.about_satellites())
+
+
+def _through_a_file(data: bytes, read: Callable[[Path], object]) -> None:
+    with tempfile.NamedTemporaryFile() as file, contextlib.suppress(InputError):
+        file.write(data)
+        file.flush()
+        read(Path(file.name))
+
+
+def recording(data: bytes) -> None:
+    """Packed or not, and of any kind: the whole way from a file to its first events."""
+    _through_a_file(data, lambda path: list(islice(Recordings([path]).events(), _EVENTS_READ)))
+
+
+def truth(data: bytes) -> None:
+    _through_a_file(data, load_truth)
+
+
 def rinex(data: bytes) -> None:
     """A navigation file, a form feed, and an observation file."""
     monitor, (navigation, _, observations) = Pipeline(_CONFIG), data.partition(b"\f")
     with contextlib.suppress(InputError):
-        monitor.navigation.add_records(read_navigation("fuzz", decode_lines("fuzz", iter([navigation]))))
+        read_navigation("fuzz", decode_lines("fuzz", iter([navigation]))).feed(monitor.navigation)
     with contextlib.suppress(InputError):
         epochs = read_observations("fuzz", decode_lines("fuzz", iter([observations])))
         check_reports(monitor, monitor.reports(epochs))
@@ -157,5 +193,5 @@ def almanacs(data: bytes) -> None:
 
 TARGETS: dict[str, Callable[[bytes], None]] = {
     target.__name__: target
-    for target in (ubx_stream, measurements, navigation_messages, rtcm_stream, rtcm_messages, rinex, almanacs)
+    for target in (ubx_stream, measurements, navigation_messages, rtcm_stream, rtcm_messages, rinex, navigation_file, recording, truth, almanacs)
 }

@@ -19,7 +19,8 @@ def load_navigation(*paths: str | Path, flaws: Flaws | None = None, allow_late: 
         for member in _navigation_members(path):
             with InputFile(path, member) as file:
                 _check_kind(file)
-                part = read_navigation(file.name, file.lines(), flaws)
+                # A converter leaves an empty file for each system that it did not hear.
+                part = read_navigation(file.name, file.lines(), flaws) if file.head else Navigation()
             navigation.records += part.records
             navigation.ionosphere += part.ionosphere
             if len(navigation.records) > MAX_RECORDS:

@@ -18,6 +18,7 @@ from tests.support.cases import (
     OBS,
     OBS_HEADER,
     RECORDS,
+    header_line,
     with_field,
     with_header_line,
     with_values,
@@ -179,14 +180,15 @@ def test_a_real_file_that_a_converter_stamped(replay, data, tmp_path):
 @pytest.mark.parametrize("refused", [False, True])
 def test_a_hatanaka_file_that_is_left_early_leaves_no_thread(tmp_path, refused):
     """pytest fails a test in which a thread raises."""
+    header = OBS_HEADER.replace("\n", "\n" + header_line("", "COMMENT") * 5000 * refused, 1)
     epochs = (EPOCHS[0].replace("12 31 22", f"12 {index // 60:02} {index % 60:02}") for index in range(1500))
-    packed = hatanaka.rnx2crx((OBS_HEADER + "".join(epochs)).encode())
-    (tmp_path / "file").write_bytes(gzip.compress(packed.replace(b"OBSERVATION", b"METEOROLOGY") if refused else packed))
+    packed = hatanaka.rnx2crx((header + "".join(epochs)).encode())
+    (tmp_path / "file").write_bytes(gzip.compress(packed))
     threads = threading.active_count()
     for _ in range(8):
         events = Recordings([tmp_path / "file"]).events()
         if refused:
-            with pytest.raises(InputError, match="not a RINEX observation file|cannot be expanded"):
+            with pytest.raises(InputError, match="no END OF HEADER"):
                 next(events)
         else:
             next(events)

@@ -15,7 +15,6 @@ UTC = "GLO"  # RINEX's name for it: the three hours of GLONASS time are taken of
 _LAGS_S = {"GPS": 0, "GAL": 0, "QZS": 0, "IRN": 0, "BDT": BEIDOU_LAG_S}  # behind GPS time
 _OTHER_NAMES = {"UTC": UTC, "BDS": "BDT", "GST": "GAL", "GPST": "GPS", "QZSS": "QZS"}
 _OF_SYSTEM = {"R": UTC, "C": "BDT"}  # in a file of one system that names none
-_TABLE_IS_SURE_UNTIL_S = from_calendar(2026, 1, 1, 0, 0, 0)
 _LAST_LEAP_S = from_calendar(2017, 1, 1, 0, 0, 0)
 _MAX_NEW_LEAPS = 5
 _DAY_S = 86_400
@@ -34,7 +33,6 @@ class TimeScale:
         if self.leap_s is None:
             return None
         known_s = leap_seconds(time_s)
-        fewest_s = known_s - _MAX_NEW_LEAPS * (time_s > _TABLE_IS_SURE_UNTIL_S)
         most_s = known_s + _MAX_NEW_LEAPS * (time_s > _LAST_LEAP_S)
         for lag_s, first_week, first_day in ((0, 0, 1), (BEIDOU_LAG_S, BEIDOU_FIRST_WEEK, 0)):
             leap_s = self.leap_s + lag_s
@@ -42,7 +40,7 @@ class TimeScale:
                 after_s, week, day = self.coming[0] + lag_s, self.coming[1] + first_week, self.coming[2] - first_day
                 if 0 <= time_s - (week * WEEK_S + (day + 1) * _DAY_S + after_s) < 26 * WEEK_S:
                     leap_s = after_s
-            if fewest_s <= leap_s <= most_s:
+            if known_s <= leap_s <= most_s:
                 return leap_s
         return None
 
