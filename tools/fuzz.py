@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing with atheris: python -m tools.fuzz TARGET [CORPUS_FOLDER] [-max_total_time=180]
 
-The rinex and almanacs targets get far only with sample files in the corpus folder.
+The targets that read text get far only with sample files in the corpus folder.
 """
 
 import sys

@@ -14,7 +14,7 @@ from rtraim.errors import InputError
 from rtraim.files.almanacs import parse_almanac
 from rtraim.files.opening import decode_lines
 from rtraim.files.recordings import Recordings
-from rtraim.files.truth import load_truth
+from rtraim.files.tracks import load_truth
 from rtraim.gnss.almanac import Almanac
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.navigation.bits import crc_24q
@@ -193,5 +193,16 @@ def almanacs(data: bytes) -> None:
 
 TARGETS: dict[str, Callable[[bytes], None]] = {
     target.__name__: target
-    for target in (ubx_stream, measurements, navigation_messages, rtcm_stream, rtcm_messages, rinex, navigation_file, recording, truth, almanacs)
+    for target in (
+        ubx_stream,
+        measurements,
+        navigation_messages,
+        rtcm_stream,
+        rtcm_messages,
+        rinex,
+        navigation_file,
+        recording,
+        truth,
+        almanacs,
+    )
 }
