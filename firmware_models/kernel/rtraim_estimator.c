@@ -1,42 +1,48 @@
 /* The optimised estimator: per axis, move the solution toward that of the weakest subset; eq. (16). */
-#include <string.h>
-
 #include "rtraim_internal.h"
 
 #define ACCURACY_MARGIN_M 1e-5
 enum { GRID_STEPS = 8, REFINEMENTS = 6 };
 
-/* Leaves λ·δ in the workspace, with the largest λ up to 1 that the accuracy limits allow. */
-void rtraim_find_shift(const problem *p, const int weakest[AXES])
+/* Leaves one axis of δ, the way to a term's subset, in the workspace. Returns the largest λ up to 1 that the
+ * accuracy limit allows. */
+double rtraim_shift_toward(problem *p, int term, int axis)
 {
-    rtraim_workspace *work = p->work;
-    memset(work->shift, 0, (size_t)p->count * sizeof work->shift[0]);
+    rtraim_scratch *work = p->work;
+    const double *start = work->least_squares.axis[axis], *end = start, *ratio = work->accuracy_ratio;
+    const double sigma_max_m = p->settings->sigma_acc_max_enu_m[axis] - ACCURACY_MARGIN_M;
+    double *delta = work->shift.axis[axis];
+    subset s;
+    if (term > 0 && rtraim_solve_subset(p, p->terms[term].removed, &s)) end = rtraim_subset_gains(p, &s)->axis[axis];
+    for (int i = 0; i < p->slots; i++) delta[i] = end[i] - start[i];
+    const double alpha = weighted_dot(delta, delta, ratio, p->slots), beta = weighted_dot(start, delta, ratio, p->slots);
+    const double chi = weighted_dot(start, start, ratio, p->slots) - sigma_max_m * sigma_max_m;
+    if (!(chi < 0)) return 0;
+    return alpha > 0 ? smaller(1, (sqrt(beta * beta - alpha * chi) - beta) / alpha) : 1;
+}
+
+/* Leaves λ·δ in the workspace, toward the weakest subset of each axis. */
+void rtraim_find_shift(problem *p)
+{
     for (int q = 0; q < AXES; q++) {
-        if (weakest[q] < 0) continue;
-        const uint64_t removed = p->option->modes[weakest[q]].removed;
-        const double sigma_max_m = p->settings->sigma_acc_max_enu_m[q] - ACCURACY_MARGIN_M;
-        double alpha = 0, beta = 0, chi = -sigma_max_m * sigma_max_m;
-        subset s;
-        if (!rtraim_solve_subset(p, removed, &s)) continue;
-        rtraim_write_subset(p, &s);
-        for (int i = 0; i < p->count; i++) {
-            const double row = work->least_squares[i][q], var_m2 = p->satellites[i].var_acc_m2;
-            const double delta = work->shift[i][q] = work->subset[i][q] - row;
-            alpha += delta * delta * var_m2;
-            beta += row * delta * var_m2;
-            chi += row * row * var_m2;
-        }
-        const double lambda = chi < 0 && alpha > 0 ? smaller(1, (sqrt(beta * beta - alpha * chi) - beta) / alpha) : 0;
-        for (int i = 0; i < p->count; i++) work->shift[i][q] *= lambda;
+        const double lambda = rtraim_shift_toward(p, p->weakest[q], q);
+        for (int i = 0; i < p->slots; i++) p->work->shift.axis[q][i] *= lambda;
     }
 }
 
-/* Takes these fractions of the shift as the estimator, and builds its terms. */
+/* Least squares, and these fractions of the shift. */
+void rtraim_set_estimator(const problem *p, const double fractions[AXES])
+{
+    rtraim_scratch *work = p->work;
+    for (int q = 0; q < AXES; q++) {
+        memcpy(work->estimator.axis[q], work->least_squares.axis[q], (size_t)p->slots * sizeof(double));
+        if (fractions[q] != 0) add_scaled(work->estimator.axis[q], fractions[q], work->shift.axis[q], p->slots);
+    }
+}
+
 void rtraim_apply_shift(problem *p, const double fractions[AXES])
 {
-    for (int i = 0; i < p->count; i++)
-        for (int q = 0; q < AXES; q++)
-            p->work->estimator[i][q] = p->work->least_squares[i][q] + fractions[q] * p->work->shift[i][q];
+    rtraim_set_estimator(p, fractions);
     rtraim_build_terms(p);
 }
 
@@ -65,7 +71,7 @@ void rtraim_search_shift(problem *p, bool horizontal, bool vertical, double best
         for (int q = 0; q < AXES; q++) {
             if (!(q == UP ? vertical : horizontal)) continue;
             double cost = rtraim_axis_level(p, q, 0);
-            if (q == UP) cost = rtraim_vertical_cost(p->settings, cost, p->emt_m);
+            if (q == UP) cost = rtraim_vertical_cost(p->settings, cost, p->result.levels.emt_m);
             if (cost >= lowest[q]) continue;
             lowest[q] = cost;
             best[q] = fractions[q];

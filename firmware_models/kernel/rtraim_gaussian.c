@@ -1,4 +1,4 @@
-/* The upper tail of the standard normal law, and its inverse. */
+/* Tails of the normal law, on a line and in the plane. */
 #include "rtraim_internal.h"
 
 /* Q(0), Q(0.5), ..., Q(13), each rounded up. */
@@ -27,4 +27,14 @@ double rtraim_tail_inverse(double probability)
         if (fabs(step) < 1e-4) break; /* convergence is cubic */
     }
     return z;
+}
+
+/* Ψ of eq. (18): at least the probability that the noise is longer than this. */
+double rtraim_spread_tail(const rtraim_spread *spread, double beyond_bias_m)
+{
+    if (!(beyond_bias_m > 0)) return 1;
+    const double z = beyond_bias_m / spread->sigma_m, z_squared = z * z;
+    if (z_squared > 150) return 3e-33; /* exp(−75), rounded up */
+    const double per_v = 1 / larger(z_squared * larger(1 - spread->roundness, 1e-12), 1e-100);
+    return exp(-z_squared / 2) * smaller(1, sqrt(0.63661977236758134 * per_v) * (1 + spread->roundness * per_v));
 }

@@ -1,4 +1,5 @@
-/* The Advanced RAIM arithmetic of rtraim: subset solutions, tests and protection levels.
+/* The Advanced RAIM arithmetic of rtraim: subset solutions, tests and protection levels, for one range
+ * a satellite. rtraim_decision.h adds the fault modes, the exclusion and rows of any kind.
  *
  * C99 and <math.h>; no heap, no writable globals, no recursion. Calls with different workspaces may
  * run at the same time. Compile the rtraim_*.c files without -ffast-math: the guards rely on NaN
@@ -8,7 +9,7 @@
  * probability, over the exposure time, of all the faults that it leaves out.
  *
  * With n satellites, m modes and i solver iterations, one call of rtraim_evaluate makes at most
- *   2 passes over the subsets (3 with OPTIMISED, 52 with WHEN_NEEDED), each of m·n steps, and
+ *   1 pass over the m subsets (2 with OPTIMISED, 52 with WHEN_NEEDED), each a fit of n ranges at worst, and
  *   4 root searches (152 with WHEN_NEEDED), each of (i + 2)·(m + 1) terms.
  */
 #ifndef RTRAIM_KERNEL_H
@@ -21,11 +22,20 @@
 extern "C" {
 #endif
 
+/* Define smaller limits, the same for every file, to shrink the workspace. */
 #ifndef RTRAIM_MAX_SATELLITES
-#define RTRAIM_MAX_SATELLITES 64 /* define a smaller one, for every file, to shrink the workspace */
+#define RTRAIM_MAX_SATELLITES 64
+#endif
+#ifndef RTRAIM_MAX_ROWS
+#define RTRAIM_MAX_ROWS (2 * RTRAIM_MAX_SATELLITES + 8)
+#endif
+#ifndef RTRAIM_MAX_STATES /* unknowns besides the position; a clock with one satellite does not count */
+#define RTRAIM_MAX_STATES (RTRAIM_MAX_SATELLITES / 2)
 #endif
 #define RTRAIM_MAX_MODES 4096
 #define RTRAIM_MAX_SOLVER_ITERATIONS 64
+
+#include "rtraim_scratch.h"
 
 typedef enum {
     RTRAIM_OK,
@@ -39,7 +49,8 @@ typedef enum {
     RTRAIM_HPL_RACELIS,
     RTRAIM_HPL_DIRECT_SIMPLE,
     RTRAIM_HPL_DIRECT_MIN,
-    RTRAIM_HPL_POLYGON
+    RTRAIM_HPL_POLYGON,
+    RTRAIM_HPL_DISC /* only for the functions of rtraim_decision.h */
 } rtraim_hpl_method;
 
 typedef enum { RTRAIM_LEAST_SQUARES, RTRAIM_OPTIMISED, RTRAIM_WHEN_NEEDED } rtraim_estimator;
@@ -103,22 +114,9 @@ typedef struct {
 
 /* Scratch memory. Only `terms` and `term_capacity` concern the caller; nothing is kept between calls. */
 typedef struct {
-    double prior, cap, sigma_m[7], offset_m[7], sigma_h_m, along_m, across_m2;
-} rtraim_term;
-
-typedef struct {
-    double weight, mean[3];
-} rtraim_clock;
-
-typedef struct {
     rtraim_term *terms;
     int term_capacity; /* at least the longest mode_count, plus 1 */
-    double weight[RTRAIM_MAX_SATELLITES], to_residual[RTRAIM_MAX_SATELLITES][RTRAIM_MAX_SATELLITES];
-    double least_squares[RTRAIM_MAX_SATELLITES][4], estimator[RTRAIM_MAX_SATELLITES][4];
-    double shift[RTRAIM_MAX_SATELLITES][4], subset[RTRAIM_MAX_SATELLITES][4];
-    double residual_m[RTRAIM_MAX_SATELLITES], residual_var_m2[RTRAIM_MAX_SATELLITES];
-    double residual_with_shift_m2[RTRAIM_MAX_SATELLITES][4];
-    rtraim_clock clocks[RTRAIM_MAX_SATELLITES], subset_clocks[RTRAIM_MAX_SATELLITES];
+    rtraim_scratch scratch;
 } rtraim_workspace;
 
 /* Weighted least squares without the satellites in `excluded`. It needs no terms. */

@@ -3,8 +3,15 @@
  * It needs only the largest subset variance on each axis. Least squares gives a separation the
  * variance σ_k² − σ_0² under the integrity model; the optimised estimator, which lies between least
  * squares and one of the subsets, at most doubles its sigma. Cauchy-Schwarz bounds the biases by
- * the sigmas. Eq. (11), the loosest of the horizontal equations, then stands for all of them. */
+ * the sigmas. Eq. (11), the loosest of the horizontal equations, then stands for all that charge thresholds. */
 #include "rtraim_internal.h"
+
+#define ROUNDING_M 0.002
+
+/* Upper bounds over an option's modes, for the plane or the vertical. */
+typedef struct {
+    double fault_free_sigma_m, sigma_m, separation_sigma_m, threshold_m;
+} extremes;
 
 /* At least Q⁻¹(probability), since Q(z) < φ(z)/3 from z = 3 on. */
 static double sigmas_for(double probability)
@@ -12,42 +19,62 @@ static double sigmas_for(double probability)
     return sqrt(larger(9, -2 * log(7.5 * probability)));
 }
 
-bool rtraim_is_below(const problem *p, const double most_var_m2[AXES], const rtraim_levels *floors)
+/* The fault-free term gets half the budget, and the faults get the other half. */
+static double most_level_m(const problem *p, int side, const extremes *most, double priors)
+{
+    const double quarter = (side == PLANE ? p->axis_budget[EAST] - 2 * p->lost_risk : level_budget(p, VERTICAL)) / 4;
+    if (!(quarter > 0)) return INFINITY;
+    return larger((sigmas_for(quarter) + p->nominal_biases) * most->fault_free_sigma_m,
+                  (sigmas_for(quarter / priors) + p->nominal_biases) * most->sigma_m + most->threshold_m);
+}
+
+/* No radius is above b + A of eq. (19), and Ψ is at most exp(−z²/2). */
+static double most_disc_level_m(const problem *p, int side, const extremes *most, double likeliest)
+{
+    const double per_unlikely = p->term_count / (UNLIKELY_SHARE * level_budget(p, side));
+    if (!(level_budget(p, side) > 0)) return INFINITY;
+    const double bias = p->nominal_biases / COS_15;
+    const double separation = sqrt(2 * log(p->term_count / rtraim_allowed_chance(p, side)) * p->accuracy_ratio) +
+                              p->continuity_biases / COS_15;
+    return larger((sqrt(2 * log(per_unlikely)) + bias) * most->fault_free_sigma_m,
+                  (sqrt(2 * log(larger(1, likeliest * per_unlikely))) + bias) * most->sigma_m +
+                      separation * most->separation_sigma_m);
+}
+
+bool rtraim_is_below(problem *p, const rtraim_levels *floors)
 {
     const rtraim_settings *settings = p->settings;
-    if (!(p->axis_budget[UP] > 0)) return false;
-    if (settings->estimator == RTRAIM_WHEN_NEEDED &&
+    const bool shifted = settings->estimator == RTRAIM_OPTIMISED && !uses_discs(p);
+    if (settings->estimator == RTRAIM_WHEN_NEEDED && !uses_discs(p) &&
         (floors->hpl_m > settings->hal_m || rtraim_vertical_cost(settings, floors->vpl_m, floors->emt_m) > 1))
         return false;
 
-    double accuracy_ratio = 0, nominal_bias = 0, continuity_bias = 0, priors = 0;
-    for (int i = 0; i < p->count; i++) {
-        const rtraim_satellite *s = &p->satellites[i];
-        accuracy_ratio = larger(accuracy_ratio, s->var_acc_m2 * p->work->weight[i]);
-        nominal_bias += s->b_nom_m * s->b_nom_m * p->work->weight[i];
-        continuity_bias += s->b_cont_m * s->b_cont_m * p->work->weight[i];
+    const double *own_m2 = p->terms[0].var_m2;
+    double most_m2[AXES] = {0}, priors = 0, likeliest = 0, separation_m[AXES], threshold_m[AXES];
+    for (int k = 0; k < p->term_count; k++) {
+        for (int q = 0; q < AXES; q++) most_m2[q] = larger(most_m2[q], p->terms[k].var_m2[q]);
+        priors += k ? p->terms[k].prior : 0;
+        likeliest = larger(likeliest, k ? p->terms[k].prior : 0);
     }
-    for (int k = 0; k < p->option->mode_count; k++) priors += p->option->modes[k].prior;
-
-    const bool shifted = settings->estimator == RTRAIM_OPTIMISED;
-    double k_fa[AXES], threshold_m[AXES], fault_free_m[AXES], faulted_m[AXES];
-    rtraim_threshold_factors(settings, p->option->mode_count, k_fa);
-    const double *reference_var_m2 = shifted ? most_var_m2 : p->var_m2;
+    rtraim_set_threshold_factors(p, p->term_count - 1);
     for (int q = 0; q < AXES; q++) {
-        const double separation_m = (shifted ? 2 : 1) * sqrt(most_var_m2[q] - p->var_m2[q]);
-        threshold_m[q] = (k_fa[q] * sqrt(accuracy_ratio) + sqrt(continuity_bias)) * separation_m + THRESHOLD_FLOOR_M;
+        separation_m[q] = (shifted ? 2 : 1) * sqrt(most_m2[q] - own_m2[q]);
+        threshold_m[q] =
+            (p->k_fa[q] * sqrt(p->accuracy_ratio) + p->continuity_biases) * separation_m[q] + THRESHOLD_FLOOR_M;
     }
-    for (int q = NORTH; q <= UP; q++) { /* NORTH stands for the plane; each kind of term gets half the budget */
-        const double quarter = p->axis_budget[q] / 4, beyond_bias = sqrt(nominal_bias);
-        const double plane = q == NORTH;
-        const double sigma_m = sqrt(most_var_m2[q] + plane * most_var_m2[EAST]);
-        const double reference_m = sqrt(reference_var_m2[q] + plane * reference_var_m2[EAST]);
-        const double offset_m = sqrt(threshold_m[q] * threshold_m[q] + plane * threshold_m[EAST] * threshold_m[EAST]);
-        fault_free_m[q] = (sigmas_for(quarter) + beyond_bias) * reference_m;
-        faulted_m[q] = (sigmas_for(quarter / priors) + beyond_bias) * sigma_m + offset_m;
+    const double *reference_m2 = shifted ? most_m2 : own_m2;
+    if (threshold_m[UP] > floors->emt_m || sqrt(p->accuracy_ratio * reference_m2[UP]) > floors->sigma_acc_m)
+        return false;
+
+    const extremes most[2] = {
+        {sqrt(reference_m2[EAST] + reference_m2[NORTH]), sqrt(most_m2[EAST] + most_m2[NORTH]),
+         length(separation_m[EAST], separation_m[NORTH]), length(threshold_m[EAST], threshold_m[NORTH])},
+        {sqrt(reference_m2[UP]), sqrt(most_m2[UP]), separation_m[UP], threshold_m[UP]},
+    };
+    for (int side = PLANE; side <= VERTICAL; side++) {
+        const double level_m = uses_discs(p) ? most_disc_level_m(p, side, &most[side], likeliest)
+                                             : most_level_m(p, side, &most[side], priors);
+        if (!(level_m + ROUNDING_M <= (side == PLANE ? floors->hpl_m : floors->vpl_m))) return false;
     }
-    const double rounding_m = 0.002;
-    return larger(fault_free_m[NORTH], faulted_m[NORTH]) + rounding_m <= floors->hpl_m &&
-           larger(fault_free_m[UP], faulted_m[UP]) + rounding_m <= floors->vpl_m && threshold_m[UP] <= floors->emt_m &&
-           sqrt(accuracy_ratio * reference_var_m2[UP]) <= floors->sigma_acc_m;
+    return true;
 }

@@ -1,181 +1,198 @@
-/* From subset solutions to thresholds, tests and the terms of the level equations; eqs. (5) to (7). */
+/* From subset solutions to thresholds, tests and the terms of the levels; eqs. (5) to (7), and (17). */
 #include "rtraim_internal.h"
 
-#define CANCELLATION 1e-4
 #define COS_30 0.86602540378443865
+#define SMALLEST_SPREAD_M 1e-6
+#define MIN_DRIVING_PRIOR 1e-11 /* a mode less likely than this does not drive the level */
+#define TIE (1 + 1e-9)          /* subsets this close are equally weak, and the first is taken */
 
-static const double OBLIQUE[DIRECTIONS - AXES][2] = {{COS_30, 0.5}, {0.5, COS_30}, {-0.5, COS_30}, {-COS_30, 0.5}};
+static const double OBLIQUE[OBLIQUES][2] = {{COS_30, 0.5}, {0.5, COS_30}, {-0.5, COS_30}, {-COS_30, 0.5}};
 
-/* Sigmas and nominal biases along the polygon's oblique axes, from the columns of an estimator. */
-static void project_on_polygon(const problem *p, double (*columns)[LANES], rtraim_term *term)
+/* The most that the biases can move an estimator along the first `count` directions. */
+static void worst_biases(const problem *p, const rtraim_gains *gains, const double *bound, int count, double *bias_m)
 {
-    double var_m2[DIRECTIONS - AXES] = {0}, bias_m[DIRECTIONS - AXES] = {0};
-    for (int i = 0; i < p->count; i++) {
-        for (int j = 0; j < DIRECTIONS - AXES; j++) {
-            const double along = OBLIQUE[j][EAST] * columns[i][EAST] + OBLIQUE[j][NORTH] * columns[i][NORTH];
-            var_m2[j] += along * along * p->satellites[i].var_int_m2;
-            bias_m[j] += fabs(along) * p->satellites[i].b_nom_m;
-        }
-    }
-    for (int j = 0; j < DIRECTIONS - AXES; j++) {
-        term->sigma_m[AXES + j] = sqrt(var_m2[j]);
-        term->offset_m[AXES + j] = bias_m[j];
+    const double *east = gains->axis[EAST], *north = gains->axis[NORTH];
+    for (int q = 0; q < AXES; q++) bias_m[q] = worst_dot(gains->axis[q], bound, p->slots);
+    for (int j = AXES; j < count; j++) {
+        const double to_east = OBLIQUE[j - AXES][EAST], to_north = OBLIQUE[j - AXES][NORTH];
+        double sum[LANES] = {0};
+        EACH_LANE(i, l, p->slots) sum[l] += fabs(to_east * east[i + l] + to_north * north[i + l]) * bound[i + l];
+        bias_m[j] = total(sum);
     }
 }
 
-static void fault_free_term(const problem *p, rtraim_term *term)
+static rtraim_spread plane_spread(const double var_m2[AXES], double cov_m2, const double bias_m[DIRECTIONS])
 {
-    double (*columns)[LANES] = p->work->estimator, var_m2[LANES] = {0}, bias_m[LANES] = {0};
-    for (int i = 0; i < p->count; i++) {
-        for (int q = 0; q < LANES; q++) {
-            var_m2[q] += columns[i][q] * columns[i][q] * p->satellites[i].var_int_m2;
-            bias_m[q] += fabs(columns[i][q]) * p->satellites[i].b_nom_m;
-        }
+    const double mean_m2 = (var_m2[EAST] + var_m2[NORTH]) / 2;
+    const double swing_m2 = length((var_m2[EAST] - var_m2[NORTH]) / 2, cov_m2);
+    const double major_m2 = larger(mean_m2 + swing_m2, SMALLEST_SPREAD_M * SMALLEST_SPREAD_M);
+    double worst_m = 0;
+    for (int j = 0; j < DIRECTIONS; j++)
+        if (j != UP) worst_m = larger(worst_m, bias_m[j]);
+    return (rtraim_spread){sqrt(major_m2), larger(mean_m2 - swing_m2, 0) / major_m2, worst_m * (1 / COS_15)};
+}
+
+static rtraim_spread vertical_spread(const double var_m2[AXES], const double bias_m[DIRECTIONS])
+{
+    return (rtraim_spread){larger(sqrt(var_m2[UP]), SMALLEST_SPREAD_M), 0, bias_m[UP]};
+}
+
+rtraim_spread rtraim_plane_spread(const problem *p, const subset *s)
+{
+    double bias_m[DIRECTIONS] = {0};
+    if (p->nominal_biases > 0) worst_biases(p, rtraim_subset_gains(p, s), p->work->nominal_bias, DIRECTIONS, bias_m);
+    return plane_spread(s->var_m2, s->cov_east_north_m2, bias_m);
+}
+
+/* An estimator's own error, which a fault of the satellites that it lacks does not touch. */
+static void describe_error(const problem *p, const rtraim_gains *gains, const double var_m2[AXES], double cov_m2,
+                           rtraim_term *term)
+{
+    const int directions = uses_discs(p) || p->settings->hpl_method == RTRAIM_HPL_POLYGON ? DIRECTIONS : AXES;
+    double bias_m[DIRECTIONS] = {0};
+    if (p->nominal_biases > 0) worst_biases(p, gains, p->work->nominal_bias, directions, bias_m);
+    if (uses_discs(p)) {
+        term->as.disc[PLANE].own = plane_spread(var_m2, cov_m2, bias_m);
+        term->as.disc[VERTICAL].own = vertical_spread(var_m2, bias_m);
+        return;
     }
+    for (int q = 0; q < AXES; q++) term->as.box.sigma_m[q] = sqrt(var_m2[q]);
+    for (int j = AXES; j < directions; j++) {
+        const double east = OBLIQUE[j - AXES][EAST], north = OBLIQUE[j - AXES][NORTH];
+        term->as.box.sigma_m[j] =
+            sqrt(east * east * var_m2[EAST] + 2 * east * north * cov_m2 + north * north * var_m2[NORTH]);
+    }
+    memcpy(term->as.box.offset_m, bias_m, sizeof bias_m);
+}
+
+/* Writes one axis of the difference between two estimators. Returns its variance, and gives its value. */
+static inline double separate(double *restrict difference, const double *restrict one, const double *restrict other,
+                              const double *restrict accuracy_ratio, const double *restrict misfit, int count,
+                              double *value_m)
+{
+    double var_m2[LANES] = {0}, sum_m[LANES] = {0};
+    EACH_LANE(i, l, count)
+    {
+        const double gap = difference[i + l] = one[i + l] - other[i + l];
+        var_m2[l] += gap * gap * accuracy_ratio[i + l];
+        sum_m[l] += gap * misfit[i + l];
+    }
+    *value_m = total(sum_m);
+    return total(var_m2);
+}
+
+static void describe_separation(const problem *p, const rtraim_gains *gains, rtraim_term *term)
+{
+    rtraim_scratch *work = p->work;
+    rtraim_gains *difference = &work->difference;
+    double var_m2[AXES], bias_m[DIRECTIONS] = {0};
+    for (int q = 0; q < AXES; q++)
+        var_m2[q] = separate(difference->axis[q], gains->axis[q], work->estimator.axis[q], work->accuracy_ratio,
+                             work->misfit, p->slots, &term->separation_m[q]);
+    if (p->continuity_biases > 0)
+        worst_biases(p, difference, work->continuity_bias, uses_discs(p) ? DIRECTIONS : AXES, bias_m);
     for (int q = 0; q < AXES; q++) {
-        term->sigma_m[q] = sqrt(var_m2[q]);
-        term->offset_m[q] = bias_m[q];
+        term->separation_sigma_m[q] = sqrt(var_m2[q]);
+        term->separation_bias_m[q] = bias_m[q];
     }
-    if (p->settings->hpl_method == RTRAIM_HPL_POLYGON) project_on_polygon(p, columns, term);
+    if (!uses_discs(p)) return;
+    const double cov_m2 = weighted_dot(difference->axis[EAST], difference->axis[NORTH], work->accuracy_ratio, p->slots);
+    term->as.disc[PLANE].separation = plane_spread(var_m2, cov_m2, bias_m);
+    term->as.disc[VERTICAL].separation = vertical_spread(var_m2, bias_m);
 }
 
-/* A subset solution's difference from the reference solution. */
-typedef struct {
-    double var_m2[LANES], value_m[LANES], bias_m[LANES], nominal_bias_m[LANES];
-} separation;
-
-/* From the subset's columns, one satellite at a time. */
-static separation separate_in_full(const problem *p, const subset *s)
+static void describe_fault_free(const problem *p)
 {
-    const rtraim_workspace *work = p->work;
-    separation sum = {{0}, {0}, {0}, {0}};
-    rtraim_write_subset(p, s);
-    for (int i = 0; i < p->count; i++) {
-        for (int q = 0; q < LANES; q++) {
-            const double difference = work->subset[i][q] - work->estimator[i][q];
-            sum.var_m2[q] += difference * difference * p->satellites[i].var_acc_m2;
-            sum.value_m[q] += difference * p->satellites[i].residual_m;
-            sum.bias_m[q] += fabs(difference) * p->satellites[i].b_cont_m;
-            sum.nominal_bias_m[q] += fabs(work->subset[i][q]) * p->satellites[i].b_nom_m;
-        }
-    }
-    return sum;
+    const rtraim_gains *gains = &p->work->estimator;
+    double var_m2[AXES];
+    for (int q = 0; q < AXES; q++) var_m2[q] = dot(gains->axis[q], gains->axis[q], p->slots);
+    describe_error(p, gains, var_m2, dot(gains->axis[EAST], gains->axis[NORTH], p->slots), &p->terms[0]);
+    describe_separation(p, gains, &p->terms[0]);
 }
 
-/* What the shortcut below needs: each residual, its variance, and its covariance with the estimator's
- * shift from least squares. Returns that shift's own value and variance. */
-static separation prepare_shortcut(const problem *p)
-{
-    rtraim_workspace *work = p->work;
-    separation shift = {{0}, {0}, {0}, {0}};
-    for (int i = 0; i < p->count; i++) {
-        for (int q = 0; q < LANES; q++) {
-            const double difference = work->estimator[i][q] - work->least_squares[i][q];
-            work->subset[i][q] = difference * p->satellites[i].var_acc_m2;
-            shift.var_m2[q] += difference * work->subset[i][q];
-            shift.value_m[q] += difference * p->satellites[i].residual_m;
-        }
-    }
-    for (int a = 0; a < p->count; a++) {
-        if (p->excluded >> a & 1) continue;
-        double value_m = 0, var_m2 = 0, with_shift_m2[LANES] = {0};
-        for (int i = 0; i < p->count; i++) {
-            const double entry = work->to_residual[a][i];
-            value_m += entry * p->satellites[i].residual_m;
-            var_m2 += entry * entry * p->satellites[i].var_acc_m2;
-            for (int q = 0; q < LANES; q++) with_shift_m2[q] += entry * work->subset[i][q];
-        }
-        work->residual_m[a] = value_m;
-        work->residual_var_m2[a] = var_m2;
-        for (int q = 0; q < LANES; q++) work->residual_with_shift_m2[a][q] = with_shift_m2[q];
-    }
-    return shift;
-}
-
-/* Without biases, a downdate's separation follows from two residuals and their covariances. False
- * if the variance is a small difference of large numbers. */
-static bool separate_by_shortcut(const problem *p, const subset *s, const separation *shift, separation *sum)
-{
-    const rtraim_workspace *work = p->work;
-    const int a = s->a, b = s->b;
-    double covariance_m2 = 0;
-    bool precise = true;
-    for (int i = 0; i < p->count && a != b; i++)
-        covariance_m2 += work->to_residual[a][i] * work->to_residual[b][i] * p->satellites[i].var_acc_m2;
-    for (int q = 0; q < AXES; q++) {
-        const double gain_a = s->gain_a[q], gain_b = s->gain_b[q];
-        const double squares_m2 =
-            gain_a * gain_a * work->residual_var_m2[a] + gain_b * gain_b * work->residual_var_m2[b] + shift->var_m2[q];
-        const double products_m2 = gain_a * (gain_b * covariance_m2 + work->residual_with_shift_m2[a][q]) +
-                                   gain_b * work->residual_with_shift_m2[b][q];
-        sum->var_m2[q] = squares_m2 + 2 * products_m2;
-        sum->value_m[q] = -(gain_a * work->residual_m[a] + gain_b * work->residual_m[b] + shift->value_m[q]);
-        sum->bias_m[q] = sum->nominal_bias_m[q] = 0;
-        precise &= sum->var_m2[q] >= CANCELLATION * squares_m2;
-    }
-    return precise;
-}
-
-static void add_mode(problem *p, const rtraim_mode *mode, const subset *s, const separation *sum, const double *k_fa,
-                     rtraim_term *term)
-{
-    double threshold_m[AXES];
-    for (int q = 0; q < AXES; q++) {
-        threshold_m[q] = larger(k_fa[q] * sqrt(sum->var_m2[q]) + sum->bias_m[q], THRESHOLD_FLOOR_M);
-        if (fabs(sum->value_m[q]) > p->test_ratio * threshold_m[q])
-            p->test_ratio = fabs(sum->value_m[q]) / threshold_m[q];
-        term->sigma_m[q] = sqrt(s->var_m2[q]);
-        term->offset_m[q] = threshold_m[q] + sum->nominal_bias_m[q];
-    }
-    if (mode->prior >= p->settings->p_emt) p->emt_m = larger(p->emt_m, threshold_m[UP]);
-    if (p->settings->hpl_method != RTRAIM_HPL_POLYGON) return;
-    project_on_polygon(p, p->work->subset, term);
-    for (int j = 0; j < DIRECTIONS - AXES; j++)
-        term->offset_m[AXES + j] += fabs(OBLIQUE[j][EAST]) * threshold_m[EAST] + OBLIQUE[j][NORTH] * threshold_m[NORTH];
-}
-
-void rtraim_threshold_factors(const rtraim_settings *settings, int tested_modes, double k_fa[AXES])
-{
-    const double tests = larger(1, tested_modes) * settings->n_es_cont;
-    k_fa[EAST] = k_fa[NORTH] = rtraim_tail_inverse(settings->pfa_hor / (4 * tests));
-    k_fa[UP] = rtraim_tail_inverse(settings->pfa_vert / (2 * tests));
-}
-
-static void build_for(problem *p, int tested_modes)
+void rtraim_set_threshold_factors(problem *p, int tested_modes)
 {
     const rtraim_settings *settings = p->settings;
-    const double per_sample = settings->exposure_bound ? 1 / settings->n_es_int : 1; /* eq. (10) */
-    const bool shortcut = !p->has_bias && settings->hpl_method != RTRAIM_HPL_POLYGON;
-    const separation shift = shortcut ? prepare_shortcut(p) : (separation){{0}, {0}, {0}, {0}};
-    double k_fa[AXES];
+    if (tested_modes == p->tested_modes) return;
+    const double tests = larger(1, tested_modes) * settings->n_es_cont / (uses_discs(p) ? DISC_TESTS_SHARE : 1);
+    p->k_fa[EAST] = p->k_fa[NORTH] = rtraim_tail_inverse(settings->pfa_hor / (4 * tests));
+    p->k_fa[UP] = rtraim_tail_inverse(settings->pfa_vert / (2 * tests));
+    p->tested_modes = tested_modes;
+}
 
-    rtraim_threshold_factors(settings, tested_modes, k_fa);
-    p->term_count = 1;
-    p->emt_m = p->test_ratio = p->unobservable_exposure = p->unobservable_cap = 0;
-    fault_free_term(p, &p->work->terms[0]);
-    for (int k = 0; k < p->option->mode_count; k++) {
-        const rtraim_mode *mode = &p->option->modes[k];
-        const double cap = smaller(mode->prior, mode->prior_exposure * per_sample);
-        subset s;
-        if (!rtraim_solve_subset(p, mode->removed, &s)) {
-            p->unobservable_exposure += mode->prior_exposure;
-            p->unobservable_cap += cap;
-            continue;
-        }
-        rtraim_term *term = &p->work->terms[p->term_count++];
-        term->prior = mode->prior;
-        term->cap = cap;
-        separation sum;
-        if (!(shortcut && s.a >= 0 && separate_by_shortcut(p, &s, &shift, &sum))) sum = separate_in_full(p, &s);
-        add_mode(p, mode, &s, &sum, k_fa, term);
+static inline void run_tests(problem *p, const rtraim_term *term, double threshold_m[AXES])
+{
+    for (int q = 0; q < AXES; q++) {
+        threshold_m[q] =
+            larger(p->k_fa[q] * term->separation_sigma_m[q] + term->separation_bias_m[q], THRESHOLD_FLOOR_M);
+        if (fabs(term->separation_m[q]) > p->result.test_ratio * threshold_m[q])
+            p->result.test_ratio = fabs(term->separation_m[q]) / threshold_m[q];
     }
 }
 
-/* Thresholds depend on how many modes are observable. Nearly always all are, so assume that and
- * go over them again only if it proves wrong. */
+static void add_thresholds(problem *p, rtraim_term *term)
+{
+    double threshold_m[AXES];
+    run_tests(p, term, threshold_m);
+    if (term->prior >= p->settings->p_emt) p->result.levels.emt_m = larger(p->result.levels.emt_m, threshold_m[UP]);
+    if (uses_discs(p)) return;
+    for (int q = 0; q < AXES; q++) term->as.box.offset_m[q] += threshold_m[q];
+    for (int j = 0; j < OBLIQUES && p->settings->hpl_method == RTRAIM_HPL_POLYGON; j++)
+        term->as.box.offset_m[AXES + j] +=
+            fabs(OBLIQUE[j][EAST]) * threshold_m[EAST] + OBLIQUE[j][NORTH] * threshold_m[NORTH];
+}
+
+/* Thresholds only fall as modes prove unobservable, so a test that fails early fails in the end too. */
+static bool fails_early(problem *p, const rtraim_term *term)
+{
+    double threshold_m[AXES];
+    run_tests(p, term, threshold_m);
+    return p->result.test_ratio > 1;
+}
+
+/* False if it stopped at a failed test. */
+static bool solve_terms(problem *p, bool in_full)
+{
+    for (int b = 0; b < p->base_count; b++) {
+        const rtraim_base *base = &p->work->bases[b];
+        if (base->first) rtraim_set_base(p, base->removed);
+        for (int k = base->first; k; k = p->terms[k].next) {
+            rtraim_term *term = &p->terms[k];
+            subset s;
+            term->observable = rtraim_solve_subset(p, term->removed, &s);
+            if (!term->observable) continue;
+            for (int q = 0; q < AXES; q++) term->var_m2[q] = s.var_m2[q];
+            if (!in_full) continue;
+            const rtraim_gains *gains = rtraim_subset_gains(p, &s);
+            describe_error(p, gains, s.var_m2, s.cov_east_north_m2, term);
+            describe_separation(p, gains, term);
+            if (p->stop_at_failure && fails_early(p, term)) return false;
+        }
+    }
+    rtraim_drop_unobservable(p);
+    return true;
+}
+
+void rtraim_survey_terms(problem *p)
+{
+    solve_terms(p, false);
+    for (int q = 0; q < AXES; q++) {
+        double driving_m2 = 0;
+        p->weakest[q] = 0;
+        for (int k = 1; k < p->term_count && p->settings->estimator != RTRAIM_LEAST_SQUARES; k++) {
+            if (p->terms[k].var_m2[q] <= driving_m2 * TIE || p->terms[k].prior < MIN_DRIVING_PRIOR) continue;
+            driving_m2 = p->terms[k].var_m2[q];
+            p->weakest[q] = k;
+        }
+    }
+}
+
 void rtraim_build_terms(problem *p)
 {
-    const int assumed = p->term_count > 0 ? p->term_count - 1 : p->option->mode_count;
-    build_for(p, assumed);
-    if (p->term_count - 1 != assumed) build_for(p, p->term_count - 1);
+    p->result.levels.emt_m = p->result.test_ratio = 0;
+    if (p->stop_at_failure) rtraim_set_threshold_factors(p, p->term_count - 1);
+    describe_fault_free(p);
+    if (!solve_terms(p, true)) return;
+    rtraim_set_threshold_factors(p, p->term_count - 1);
+    for (int k = 1; k < p->term_count; k++) add_thresholds(p, &p->terms[k]);
 }
