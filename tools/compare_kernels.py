@@ -60,7 +60,7 @@ def compare(skies: int, seed: int) -> Counter[str]:
         sky, settings = wild_sky(random), random_settings(random)
         model = Engine(settings).fault_model(sky.priors)
         option = int(random.integers(len(model.options))) if random.random() < 0.3 else 0
-        found = [kernel.evaluate(sky.rows, model, option, settings) for kernel in kernels]
+        found = [kernel.evaluate(sky.rows, model, option) for kernel in kernels]
         excluded = model.options[option]
         condition = Geometry(sky.rows).solve([excluded, *model.modes(excluded)["removed"].tolist()]).condition
         if (np.abs(condition / OBSERVABILITY_LIMIT - 1) < LIMIT_BAND).any():
@@ -91,13 +91,17 @@ def compare_decisions(runs: int, seed: int) -> Counter[str]:
             if not agree(one, other) or any(getattr(one, key, 0) != getattr(other, key, 0) for key in _SAME):
                 outcomes["disagree"] += 1
                 print(f"run {number}, epoch {epoch}:", settings.hpl, settings.estimator)
-                print(*(found and found._replace(memory=None, discs=None) for found in (one, other)), sep="\n")
+                print(*map(_brief, (one, other)), sep="\n")
                 break
             if one and other:
                 memories = [one.memory, other.memory]
                 what = "an alert" if not one.consistent else "an exclusion" if one.excluded else "all in view"
                 outcomes[f"agree on {what}"] += 1
     return outcomes
+
+
+def _brief(found: Decision | None) -> object:
+    return found and {**found._asdict(), "fit": found.fit[:9], "memory": ..., "discs": ...}
 
 
 def _with_random_faults(random: np.random.Generator, sky: Sky) -> Sky:

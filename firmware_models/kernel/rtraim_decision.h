@@ -18,10 +18,13 @@
 extern "C" {
 #endif
 
+/* These too may be defined, the same for every file, to shrink the workspace. */
 #ifndef RTRAIM_MAX_LISTED
 #define RTRAIM_MAX_LISTED 1024 /* fault modes, up to RTRAIM_MAX_MODES; a full sky has 100 to 300 */
 #endif
-#define RTRAIM_MAX_CONSTELLATIONS 16 /* over the life of a memory */
+#ifndef RTRAIM_MAX_CONSTELLATIONS
+#define RTRAIM_MAX_CONSTELLATIONS 16 /* over the life of a memory; up to 64 */
+#endif
 #define RTRAIM_MAX_GROUPS 8
 #define RTRAIM_MAX_UNMONITORED 256
 #define RTRAIM_PRIOR_ROW (-1)

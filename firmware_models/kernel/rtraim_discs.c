@@ -4,6 +4,7 @@
 #define USUAL_SEPARATION 1.5 /* sigmas: discs are sized to end level with each other at this separation */
 #define USUAL_SAVING 20.0    /* in z²: about how far the largest disc stays below what would be enough */
 #define INSIDE_LIMIT_M 0.001
+#define EDGE_TIE_M 1e-6 /* of two modes that leave the same solution, the first is named */
 
 static inline double offset_m(const rtraim_disc_term *disc)
 {
@@ -76,24 +77,19 @@ static inline double edge_m(const rtraim_term *term, double east_m, double north
            term->as.disc[PLANE].radius_m;
 }
 
-static double farthest_edge_m(const problem *p, double east_m, double north_m, int *farthest)
+static double farthest_edge_m(const problem *p, double east_m, double north_m)
 {
     double most_m = -INFINITY;
-    *farthest = 0;
-    for (int k = 0; k < p->term_count; k++) {
-        const double reach_m = edge_m(&p->terms[k], east_m, north_m);
-        if (reach_m <= most_m) continue;
-        most_m = reach_m;
-        *farthest = k;
-    }
+    for (int k = 0; k < p->term_count; k++) most_m = larger(most_m, edge_m(&p->terms[k], east_m, north_m));
     return most_m;
 }
 
 int rtraim_farthest_disc(const problem *p)
 {
-    int farthest;
-    farthest_edge_m(p, 0, 0, &farthest);
-    return farthest;
+    const double most_m = farthest_edge_m(p, 0, 0);
+    int k = 0;
+    while (k < p->term_count - 1 && edge_m(&p->terms[k], 0, 0) < most_m - EDGE_TIE_M) k++;
+    return k;
 }
 
 /* λ: how far toward the largest disc the position may move. Leaves the whole way there in the workspace. */
@@ -113,8 +109,7 @@ static double level_after_move_m(problem *p, double level_m)
     const double excess_m = larger(0, edge_m(largest, 0, 0) - p->settings->hal_m + INSIDE_LIMIT_M);
     const double fraction = smaller(rtraim_disc_reach(p), excess_m / distance_m);
     const double east_m = fraction * largest->separation_m[EAST], north_m = fraction * largest->separation_m[NORTH];
-    int farthest;
-    const double moved_m = farthest_edge_m(p, east_m, north_m, &farthest);
+    const double moved_m = farthest_edge_m(p, east_m, north_m);
     if (!(moved_m < level_m)) return level_m;
     rtraim_set_estimator(p, (const double[AXES]){fraction, fraction, 0});
     for (int k = 0; k < p->term_count; k++) {
@@ -126,8 +121,7 @@ static double level_after_move_m(problem *p, double level_m)
 
 void rtraim_measure_disc_levels(problem *p)
 {
-    int farthest;
-    double hpl_m = farthest_edge_m(p, 0, 0, &farthest), vpl_m = 0;
+    double hpl_m = farthest_edge_m(p, 0, 0), vpl_m = 0;
     if (whole_steps(hpl_m) > p->settings->hal_m && !isinf(hpl_m)) hpl_m = level_after_move_m(p, hpl_m);
     for (int k = 0; k < p->term_count; k++)
         vpl_m = larger(vpl_m, fabs(p->terms[k].separation_m[UP]) + p->terms[k].as.disc[VERTICAL].radius_m);

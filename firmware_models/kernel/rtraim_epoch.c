@@ -1,8 +1,10 @@
 /* What the options of one epoch have in common: the list of modes, the unmonitored risk and the shares. */
 #include "rtraim_epoch.h"
 
-#if RTRAIM_MAX_SATELLITES > 64 || RTRAIM_MAX_LISTED > RTRAIM_MAX_MODES || RTRAIM_MAX_ROWS > 1024
-#error "at most 64 satellites, 4096 listed modes and 1024 rows"
+#if RTRAIM_MAX_SATELLITES > 64 || RTRAIM_MAX_CONSTELLATIONS > 64
+#error "at most 64 satellites and 64 constellations"
+#elif RTRAIM_MAX_LISTED > RTRAIM_MAX_MODES || RTRAIM_MAX_ROWS > 1024
+#error "at most 4096 listed modes and 1024 rows"
 #endif
 
 static bool is_valid(const rtraim_sky *sky, const rtraim_policy *policy)

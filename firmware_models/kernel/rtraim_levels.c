@@ -4,6 +4,7 @@
 #define SURE_SIGMAS 12.0 /* Q(12) = 2e-33: no budget is smaller */
 #define USUAL_SIGMAS 4.0
 #define NEGLIGIBLE 1e-6 /* the share of the budget that terms charged at a cheap bound may add up to */
+#define RISK_TIE (1 + 1e-6) /* of two modes that leave the same solution, the first is named */
 
 #define EACH_FAULT(t, p) for (const rtraim_term *t = (p)->terms + 1; t < (p)->terms + (p)->term_count; t++)
 
@@ -194,7 +195,7 @@ int rtraim_limiting_term(const problem *p)
     for (int k = 0; k < p->term_count; k++) {
         const rtraim_term *t = &p->terms[k];
         const double risk = weighted_tail(4 * t->prior, horizontal_z(t, p->result.levels.hpl_m), most);
-        if (risk <= most || (k > 0 && risk >= t->cap)) continue;
+        if (risk <= most * RISK_TIE || (k > 0 && risk >= t->cap)) continue;
         most = risk;
         limiting = k;
     }

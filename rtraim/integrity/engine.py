@@ -4,12 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from rtraim.integrity.fault_model import FaultModel
+from rtraim.integrity.fault_model import MAX_CACHED_MODELS, FaultModel
 from rtraim.integrity.kernel import Kernel, select_kernel
 from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Levels, Memory, Priors, Sky
 from rtraim.integrity.settings import Settings
-
-MAX_CACHED_MODELS = 256
 
 
 class Engine:
@@ -32,11 +30,11 @@ class Engine:
 
         `memory` is that of the last decision that was used, or None. It is forgotten if time runs backward.
         """
-        return self.kernel.decide(sky, self._models(sky.priors, sky.groups), memory, time_s, self.settings)
+        return self.kernel.decide(sky, self._models(sky.priors, sky.groups), memory, time_s)
 
     def evaluate(self, rows: Floats, model: FaultModel, excluded: int = 0) -> Evaluation | None:
         """One of `model.options` as a first epoch would test it, or None if it has no solution."""
-        return self.kernel.evaluate(rows, model, model.options.index(excluded), self.settings)
+        return self.kernel.evaluate(rows, model, model.options.index(excluded))
 
     def worst_levels(
         self, skies: Floats, priors: Priors, floors: Floats | None = None, groups: tuple[int, ...] = ()
@@ -49,7 +47,7 @@ class Engine:
         levels = np.zeros((len(skies), 4)) if floors is None else np.array(floors, dtype=np.float64, order="C")
         if len(priors) < 4:
             return levels + np.inf
-        self.kernel.worst_levels(np.ascontiguousarray(skies), self._models(priors, groups), self.settings, levels)
+        self.kernel.worst_levels(skies, self._models(priors, groups), levels)
         return levels
 
     def levels(self, rows: Floats, priors: Priors, groups: tuple[int, ...] = ()) -> Levels:

@@ -23,6 +23,8 @@ from rtraim.integrity.full_sky import (
 from rtraim.integrity.records import MODE, Modes, Priors
 from rtraim.integrity.settings import Exclusion, HplMethod, Settings
 
+MAX_CACHED_MODELS = 256
+
 # The disc method pays little for a further mode, unless the sky is small. These are the least
 # numbers of satellites, and of constellations with four or more of them, for each longer list.
 _FOR_FULL_SKY, _FOR_ALL_PAIRS = (24, 3), (13, 2)
@@ -32,7 +34,7 @@ class FaultModel:
     """All that depends on the priors alone, worked out when first asked for. It serves every sky with those priors."""
 
     def __init__(self, priors: Priors, groups: tuple[int, ...], settings: Settings) -> None:
-        self.priors, self.groups, self._settings = priors, groups, settings
+        self.priors, self.groups, self.settings = priors, groups, settings
         self.full_sky = settings.full_sky or self._disc_on_at_least(*_FOR_FULL_SKY)
 
     @cached_property
@@ -52,12 +54,12 @@ class FaultModel:
 
     @cached_property
     def candidates(self) -> list[Candidate]:
-        return list(Candidates(self.priors, self._settings.budget))
+        return list(Candidates(self.priors, self.settings.budget))
 
     @cached_property
     def listed(self) -> ModeList:
         """The full-sky list depends on the past as well; this is the list of a first epoch."""
-        settings = self._settings
+        settings = self.settings
         if not self.full_sky:
             return list_fault_modes(self.priors, settings, all_pairs=self._disc_on_at_least(*_FOR_ALL_PAIRS))
         ledger = Ledger(History(), range(len(self.priors)), self.priors, 0.0, settings.budget)
@@ -73,7 +75,7 @@ class FaultModel:
 
     @cached_property
     def _options(self) -> list[tuple[int, float]]:
-        budget, exclusion = self._settings.budget, self._settings.exclusion
+        budget, exclusion = self.settings.budget, self.settings.exclusion
         options = [(0, 1.0)]
         if exclusion is not Exclusion.NONE:
             options += [(1 << index, satellite_exposure(prior, budget)) for index, prior in enumerate(self.priors)]
@@ -89,7 +91,7 @@ class FaultModel:
         return options
 
     def _disc_on_at_least(self, satellites: int, constellations: int) -> bool:
-        if self._settings.hpl is not HplMethod.DISC or len(self.priors) < satellites:
+        if self.settings.hpl is not HplMethod.DISC or len(self.priors) < satellites:
             return False
         return sum(mask.bit_count() >= 4 for mask in constellation_masks(self.priors).values()) >= constellations
 

@@ -6,7 +6,6 @@ from typing import Protocol
 from rtraim.errors import ConfigError
 from rtraim.integrity.fault_model import FaultModel
 from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Memory, Sky
-from rtraim.integrity.settings import Settings
 
 KERNEL_VARIABLE = "RTRAIM_KERNEL"
 
@@ -17,13 +16,13 @@ class Kernel(Protocol):
     def fit(self, rows: Floats, excluded: int) -> Fit | None:
         """Weighted least squares without the satellites in the mask, or None if there is no solution."""
 
-    def evaluate(self, rows: Floats, model: FaultModel, option: int, settings: Settings) -> Evaluation | None:
+    def evaluate(self, rows: Floats, model: FaultModel, option: int) -> Evaluation | None:
         """The tests and levels of the model's option with this index, or None if it has no solution."""
 
-    def decide(self, sky: Sky, model: FaultModel, memory: Memory, time_s: float, settings: Settings) -> Decision | None:
+    def decide(self, sky: Sky, model: FaultModel, memory: Memory, time_s: float) -> Decision | None:
         """See Engine.decide."""
 
-    def worst_levels(self, skies: Floats, model: FaultModel, settings: Settings, levels: Floats) -> None:
+    def worst_levels(self, skies: Floats, model: FaultModel, levels: Floats) -> None:
         """Raise each sky's row of (HPL, VPL, EMT, σ_acc) to the largest over its exclusion options."""
 
 

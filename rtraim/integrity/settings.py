@@ -1,19 +1,12 @@
 """What the integrity engine is asked to do: risk budgets, alert limits and the choice of methods."""
 
 import math
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
-
-import numpy as np
-from numpy.typing import NDArray
 
 from rtraim.errors import ConfigError, require_range
 
 MAX_SATELLITES = 64  # a set of satellites is one 64-bit mask
-MAX_STATES = 24  # unknowns besides the position; RTRAIM_MAX_STATES
-MAX_CONSTELLATIONS = 16  # RTRAIM_MAX_CONSTELLATIONS
-MAX_GROUPS = 8  # RTRAIM_MAX_GROUPS
 MAX_FAULT_MODES = 4096  # RTRAIM_MAX_MODES of the C kernel
 MAX_SOLVER_ITERATIONS = 64  # RTRAIM_MAX_SOLVER_ITERATIONS; enough for any level under 10^9 m
 
@@ -39,6 +32,8 @@ class Estimator(StrEnum):
 
 
 class Exclusion(StrEnum):
+    """In the order of the C kernel's rtraim_exclusion."""
+
     ALL = "all"
     SATELLITES = "satellites"
     NONE = "none"
@@ -125,21 +120,3 @@ class Settings:
     max_exclusion_trials: int = 40
     full_sky: bool = False  # the full-sky list of modes, in place of the ADD's in `mode_order`
     continuity: Continuity = Continuity.EACH
-
-    @cached_property
-    def packed(self) -> NDArray[np.float64]:
-        """The numbers in the order in which _native.c unpacks them."""
-        limits = self.limits
-        return np.array(
-            [
-                *astuple(self.budget)[:10],
-                limits.hal_m,
-                limits.val_m,
-                limits.emt_m,
-                list(HplMethod).index(self.hpl),
-                list(Estimator).index(self.estimator),
-                self.exposure_bound,
-                self.max_solver_iterations,
-            ],
-            dtype=np.float64,
-        )

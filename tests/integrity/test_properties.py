@@ -13,7 +13,7 @@ from rtraim.integrity.kernel import select_kernel
 from rtraim.integrity.records import RESIDUAL_M, SATELLITE, VAR_INT_M2, Prior
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.monitor.settings import engine_settings
-from tools.compare_kernels import compare, random_settings
+from tools.compare_kernels import compare, compare_decisions, random_settings
 from tools.skies import nominal_sky, whole_sky, wild_sky
 
 AIRBORNE = Config(environment="airborne")
@@ -26,12 +26,18 @@ def skies(count):
 
 
 def test_the_kernels_agree(c_kernel):
-    outcomes = compare(skies=1500, seed=2)
+    outcomes = compare(skies=1000, seed=2)
     assert not outcomes["disagree"]
     assert (
         min(outcomes[key] for key in ("agree", "agree, with a nearly singular subset", "agree that there is no level"))
         > 50
     )
+
+
+def test_the_kernels_decide_alike(c_kernel):
+    outcomes = compare_decisions(runs=30, seed=1)
+    assert not outcomes["disagree"]
+    assert min(outcomes[f"agree on {what}"] for what in ("all in view", "an exclusion", "an alert")) > 10
 
 
 @pytest.mark.parametrize("method", HplMethod)

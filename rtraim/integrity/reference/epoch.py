@@ -7,7 +7,7 @@ from rtraim.integrity.fault_model import FaultModel, mode_table, modes_without
 from rtraim.integrity.reference.option import Option, Solutions
 from rtraim.integrity.reference.shares import disc_shares
 from rtraim.integrity.reference.subsets import Geometry
-from rtraim.integrity.settings import HplMethod, Settings
+from rtraim.integrity.settings import HplMethod
 
 
 class Epoch:
@@ -15,12 +15,12 @@ class Epoch:
         self,
         geometry: Geometry,
         model: FaultModel,
-        settings: Settings,
         satellites: Sequence[int] | None = None,
         past: History | None = None,
         time_s: float = 0.0,
     ) -> None:
-        self.geometry, self.model, self.settings, self.history = geometry, model, settings, past or History()
+        self.geometry, self.model, self.history = geometry, model, past or History()
+        self.settings = settings = model.settings
         budget, count = settings.budget, len(model.priors)
         if model.full_sky:
             ledger = Ledger(

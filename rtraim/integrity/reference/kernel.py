@@ -12,7 +12,6 @@ from rtraim.integrity.reference.epoch import Epoch
 from rtraim.integrity.reference.exclusion import choose, least_hpl_m
 from rtraim.integrity.reference.prediction import worst_levels
 from rtraim.integrity.reference.subsets import geometry_of
-from rtraim.integrity.settings import Settings
 
 
 class _Memory(NamedTuple):
@@ -31,25 +30,27 @@ class ReferenceKernel:
             return None
         return geometry.describe(solved, solved.estimators[0])
 
-    def evaluate(self, rows: Floats, model: FaultModel, option: int, settings: Settings) -> Evaluation | None:
+    def evaluate(self, rows: Floats, model: FaultModel, option: int) -> Evaluation | None:
         geometry = geometry_of(rows)
-        found = Epoch(geometry, model, settings).option(option) if geometry else None
+        found = Epoch(geometry, model).option(option) if geometry else None
         return found.evaluate() if found else None
 
-    def decide(self, sky: Sky, model: FaultModel, memory: Memory, time_s: float, settings: Settings) -> Decision | None:
+    def decide(self, sky: Sky, model: FaultModel, memory: Memory, time_s: float) -> Decision | None:
         if (geometry := geometry_of(sky.rows)) is None or not math.isfinite(time_s):
             return None
         past = memory if isinstance(memory, _Memory) and memory.time_s <= time_s else _Memory()
-        epoch = Epoch(geometry, model, settings, sky.satellites, past.history, time_s)
+        epoch = Epoch(geometry, model, sky.satellites, past.history, time_s)
         held = sum(1 << index for index, number in enumerate(sky.satellites) if number in past.held)
         choice = choose(epoch, held if time_s < past.held_until_s else 0)
 
         found, after = choice.evaluation, past._replace(time_s=time_s)
         if choice.exclusion_needed:
             excluded = frozenset(number for index, number in enumerate(sky.satellites) if choice.excluded >> index & 1)
-            after = after._replace(held=excluded, held_until_s=time_s + settings.hold_s)
+            after = after._replace(held=excluded, held_until_s=time_s + model.settings.hold_s)
         least_m = least_hpl_m(found)
-        if choice.consistent and least_m <= settings.limits.hal_m and least_m < math.inf:  # else nothing is promised
+        if (
+            choice.consistent and least_m <= model.settings.limits.hal_m and least_m < math.inf
+        ):  # else nothing is promised
             after = after._replace(history=epoch.history)
         return Decision(
             excluded=choice.excluded,
@@ -71,7 +72,7 @@ class ReferenceKernel:
             discs=found.discs,
         )
 
-    def worst_levels(self, skies: Floats, model: FaultModel, settings: Settings, levels: Floats) -> None:
+    def worst_levels(self, skies: Floats, model: FaultModel, levels: Floats) -> None:
         for rows, worst in zip(skies, levels, strict=True):
             geometry = geometry_of(rows)
-            worst[:] = np.maximum(worst, worst_levels(Epoch(geometry, model, settings))) if geometry else math.inf
+            worst[:] = np.maximum(worst, worst_levels(Epoch(geometry, model))) if geometry else math.inf

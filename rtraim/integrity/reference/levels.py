@@ -13,6 +13,7 @@ from rtraim.integrity.settings import HplMethod, Settings
 Risk = Callable[[float], float]  # of a level in metres
 
 _SURE_SIGMAS = 12.0  # Q(12) = 2e-33: no budget is smaller
+_RISK_TIE = 1 + 1e-6  # of two modes that leave the same solution, the first is named
 
 
 def q_bar(z: Floats) -> Floats:
@@ -58,7 +59,8 @@ def _rectangle_sigmas(terms: Terms) -> Callable[[float], Floats]:
 def limiting_term(terms: Terms, hpl_m: float) -> int:
     """The term of eq. (13) with the most risk at this level. One that is at its cap does not move the level."""
     risks = 4 * np.append(1.0, terms.prior) * q_bar(_rectangle_sigmas(terms)(hpl_m))
-    return int(np.argmax(np.where(risks < np.append(np.inf, terms.cap), risks, 0.0)))
+    risks = np.where(risks < np.append(np.inf, terms.cap), risks, 0.0)
+    return int(np.argmax(risks * _RISK_TIE >= risks.max()))
 
 
 def direct_risk(terms: Terms, simple: bool) -> Risk:

@@ -14,6 +14,7 @@ from rtraim.integrity.reference.terms import EAST, NORTH, UP, Terms, build_terms
 from rtraim.integrity.settings import Estimator, HplMethod, Limits, Settings
 
 _INSIDE_LIMIT_M = 0.001
+_EDGE_TIE_M = 1e-6  # of two modes that leave the same solution, the first is named
 
 
 class Solutions:
@@ -108,7 +109,8 @@ class Option:
                 horizontal_m = moved_m
                 discs[:, :3] -= fraction * toward_m
         levels_m = whole_steps(horizontal_m.max()), whole_steps(vertical_m.max())
-        limiting, capped = int(np.argmax(horizontal_m)), plane.capped or vertical.capped
+        limiting = int(np.argmax(horizontal_m >= horizontal_m.max() - _EDGE_TIE_M))
+        capped = plane.capped or vertical.capped
         return self._result(estimator, self._terms(self._least_squares), *levels_m, limiting, capped, discs)
 
     def _result(
