@@ -12,6 +12,7 @@ from rtraim.integrity.records import VAR_INT_M2, Fit, Sky
 from rtraim.ranging.rows import IONOSPHERE_STATES, Design
 
 _CONTRADICTS_SIGMAS = 2.0
+_WITNESS_SHARE = 0.2  # one satellite alone may be faulty, and on a full sky a few are always fading
 _WIDENINGS = (2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0)
 _HOLD_S = 300.0  # a front that has left one line of sight is on its way to the next
 
@@ -27,7 +28,8 @@ class Disturbance:
         seen = max(map(abs, fit.states[-IONOSPHERE_STATES:].tolist()))
         if len(rows := design.second_rows) > 1:
             squares = np.square(fit.residuals_m.take(rows)) / sky.rows[:, VAR_INT_M2].take(rows)
-            seen = max(seen, math.sqrt(sorted(squares.tolist())[-2]))  # one alone is that satellite's own fault
+            witnesses = max(2, math.ceil(_WITNESS_SHARE * len(rows)))
+            seen = max(seen, math.sqrt(sorted(squares.tolist())[-witnesses]))
         if seen > _CONTRADICTS_SIGMAS:
             needed = next((widening for widening in _WIDENINGS if widening >= seen), _WIDENINGS[-1])
             if needed >= self._widening:

@@ -31,6 +31,7 @@ from rtraim.ranging.smoothing import BandDrift, Samples, Smoothed, Smoother
 
 WEAKEST_DBHZ = 20.0
 _MISMATCH_FLOOR_SHARE = 0.5  # the error model's floor is for a pair, whose errors are larger
+_BEARABLE_JUMP_M = 40.0  # for a lone band, whose satellite has no other to go on with
 _NO_PAIR = len(PAIRS)
 
 # By pair, and last for a lone band: its gains, 2/(μ₂ − μ₁), and the share of a variance that each band takes.
@@ -81,6 +82,7 @@ class _Layout:
         # The ionosphere delays a code by as much as it advances the carrier; this times the difference between the
         # two carriers' steps makes up for both. NaN for a lone band.
         self.ionosphere_gain = SIGNAL_DELAY_RATIOS.take(self.signals) * per_delay
+        self.bearable_m = _BEARABLE_JUMP_M * (self.kinds == _NO_PAIR)
         self.distinct = np.array([self.kinds >= 0, self.kinds != _NO_PAIR])
 
 
@@ -120,7 +122,9 @@ class BandRanger(Ranger):
         if self._divergence.rates_m_s is not None:
             step_m += self._divergence.rates_m_s.take(layout.signals) * step_s
 
-        samples = Samples(layout.channels, code_m, step_m, claimed_m2, variance_m2, blind_s=is_blind * step_s)
+        samples = Samples(
+            layout.channels, code_m, step_m, claimed_m2, variance_m2, is_blind * step_s, layout.bearable_m
+        )
         smoothed = self._smoother.update(samples, time_s, epoch.clock_reset)
         if self._divergence.is_due(time_s):
             self._divergence.update(epoch, layout.observed[layout.distinct], smoothed.age_s[layout.distinct], time_s)
@@ -139,16 +143,16 @@ class BandRanger(Ranger):
         return layout, epoch.code_m.take(layout.observed)
 
     def _choose(self, channels: bytes, valid: bytes) -> _Layout:
-        """Every signal in use costs a receiver clock, so a satellite with a choice joins the majority."""
+        """Every signal in use costs a receiver clock, so a satellite with a choice joins the majority of its own."""
         satellites = signals_by_satellite(channels, self._letters)
         all_valid = 0 not in valid
         offered = [
             self._options_of(name, tuple(places) if all_valid else tuple(s for s, at in places.items() if valid[at]))
             for name, places in satellites.items()
         ]
-        votes = Counter(option.kind for options in offered for option in options)
+        votes = Counter((option.satellite[0], option.kind) for options in offered for option in options)
         chosen = [
-            options[0] if len(options) == 1 else max(options, key=lambda option: votes[option.kind])
+            options[0] if len(options) == 1 else max(options, key=lambda one: votes[one.satellite[0], one.kind])
             for options in offered
             if options
         ]

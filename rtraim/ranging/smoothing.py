@@ -12,7 +12,7 @@ from rtraim.ranging.recall import Recall
 SMOOTHING_S = 100.0
 MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _BAND_MEMORY_S = 300.0
-_MISMATCH_PAUSE_S = 5.0
+_MISMATCH_DOUBT_S = 5.0
 _WEIGHT_FLOOR_M2 = 1.0  # keeps the weights equal where the error model says nothing of signal quality
 
 
@@ -25,6 +25,7 @@ class Samples(NamedTuple):
     claimed_m2: Floats  # the code's variance, from what the receiver says of the signal
     variance_m2: Floats  # the same, raised by what the other band shows
     blind_s: Floats | None = None  # for how long the step leaves out the ionosphere's change; None if it has none
+    bearable_m: Floats | float = 0.0  # a code that leaves its carrier by less loses weight, and stays in use
 
 
 class Smoothed(NamedTuple):
@@ -41,26 +42,28 @@ class Smoother:
     """
 
     def __init__(self, size: int, mismatch_sigmas: float, mismatch_floor_m: float) -> None:
-        self._recall = Recall(size, (math.nan, 0.0, 0.0, 0.0, 0.0, -math.inf, -math.inf))
+        self._recall = Recall(size, (math.nan, 0.0, 0.0, 0.0, 0.0, 0.0, -math.inf, -math.inf))
         self._mismatch_sigmas, self._mismatch_floor_m = mismatch_sigmas, mismatch_floor_m
         self._keys: Ints | None = None
         self._time_s = -math.inf
 
     def update(self, samples: Samples, time_s: float, clock_reset: bool) -> Smoothed:
-        keys, code_m, step_m, claimed_m2, sample_m2, blind_s = samples
-        range_m, weight, variance_m2, age_s, lag_s, paused_until_s, seen_s = self._recall.load(keys)
+        keys, code_m, step_m, claimed_m2, sample_m2, blind_s, bearable_m = samples
+        range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s, seen_s = self._recall.load(keys)
         step_s = min(time_s - self._time_s, SMOOTHING_S)
         surprise_m = code_m - (range_m + step_m)
         if keys is not self._keys:
             surprise_m[seen_s != self._time_s] = np.nan  # a filter that missed an epoch starts again
         self._keys, self._time_s = keys, time_s
 
+        jump_m = jump_m * (time_s < doubted_until_s)
         if np.count_nonzero(np.abs(surprise_m) > self._mismatch_floor_m):
             # Some receivers step the code by whole milliseconds and leave the phase. Follow the code.
             surprise_m -= MILLISECOND_M * np.rint(surprise_m / MILLISECOND_M)
             limit_m = np.maximum(self._mismatch_sigmas * np.sqrt(claimed_m2 + variance_m2), self._mismatch_floor_m)
             left_carrier = np.abs(surprise_m) > limit_m
-            paused_until_s = np.where(left_carrier, time_s + _MISMATCH_PAUSE_S, paused_until_s)
+            doubted_until_s = np.where(left_carrier, time_s + _MISMATCH_DOUBT_S, doubted_until_s)
+            jump_m = np.where(left_carrier, np.hypot(jump_m, surprise_m), jump_m)
             surprise_m[left_carrier] = np.nan
         goes_on = surprise_m == surprise_m  # not NaN
         surprise_m = np.where(goes_on, surprise_m, 0.0)
@@ -78,8 +81,9 @@ class Smoother:
         range_m = code_m - kept * surprise_m
         if blind_s is not None:
             lag_s = kept * (lag_s + blind_s)
-        self._recall.store(range_m, weight, variance_m2, age_s, lag_s, paused_until_s, np.full(keys.shape, time_s))
-        return Smoothed(range_m, variance_m2, age_s, lag_s, paused_until_s <= time_s)
+        seen_s = np.full(keys.shape, time_s)
+        self._recall.store(range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s, seen_s)
+        return Smoothed(range_m, variance_m2 + jump_m * jump_m, age_s, lag_s, jump_m <= bearable_m)
 
 
 class BandDrift:
