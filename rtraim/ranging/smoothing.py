@@ -13,6 +13,7 @@ SMOOTHING_S = 100.0
 MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _BAND_MEMORY_S = 300.0
 _MISMATCH_DOUBT_S = 5.0
+_JUMP_HALF_LIFE_S = 1.0  # a code that follows its carrier again is as good as one newly acquired
 _WEIGHT_FLOOR_M2 = 1.0  # keeps the weights equal where the error model says nothing of signal quality
 
 
@@ -83,7 +84,10 @@ class Smoother:
             lag_s = kept * (lag_s + blind_s)
         seen_s = np.full(keys.shape, time_s)
         self._recall.store(range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s, seen_s)
-        return Smoothed(range_m, variance_m2 + jump_m * jump_m, age_s, lag_s, jump_m <= bearable_m)
+        if np.count_nonzero(jump_m):
+            since_s = np.minimum(time_s - doubted_until_s, 0.0) + _MISMATCH_DOUBT_S
+            variance_m2 = variance_m2 + np.square(jump_m * 0.5 ** (since_s / _JUMP_HALF_LIFE_S))
+        return Smoothed(range_m, variance_m2, age_s, lag_s, jump_m <= bearable_m)
 
 
 class BandDrift:
