@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from click.exceptions import Exit
 
 from rtraim.cli.options import (
     MethodOptions,
     MonitorOptions,
     NavigationFiles,
     SkyOptions,
+    argument,
     make_config,
     option,
     settings_files,
@@ -30,7 +31,7 @@ from rtraim.protocols.events import Event
 
 
 def calibrate(
-    files: Annotated[list[str], typer.Argument(help="Recordings, as for replay.", metavar="FILE")],
+    files: Annotated[list[str], argument("Recordings, as for replay.", "FILE")],
     truth: Annotated[str, TRUTH],
     methods: MethodOptions,
     sky: SkyOptions,
@@ -61,7 +62,7 @@ def calibrate(
         raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")
     if not found.epochs:
         tell(f"rtraim: {files[0]} gives no position to calibrate with; rtraim replay on it says why")
-        raise typer.Exit(NO_POSITION)
+        raise Exit(NO_POSITION)
 
     print(text.as_toml(found), end="")
     if not sys.stdout.isatty():  # it goes to a file, and the words must be seen all the same
@@ -69,7 +70,7 @@ def calibrate(
     if plot and found.groups:
         write_whole(plot, image_bytes(tails_figure(found, Path(files[0]).name), kind))
     if not found.advised_model:
-        raise typer.Exit(NO_POSITION)
+        raise Exit(NO_POSITION)
 
 
 def _events(recordings: Recordings, advance: Callable[[float], None]) -> Iterator[Event]:

@@ -2,10 +2,9 @@
 
 import os
 from pathlib import Path
-from types import UnionType
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Any, NamedTuple, get_origin
 
-import typer
+import click
 
 from rtraim.errors import ConfigError, checked_table, normal_key
 from rtraim.files.settings import load_toml
@@ -26,17 +25,15 @@ def config_keys(group: Any) -> dict[str, Key]:
     """A key for the port, and for each long flag of each command that takes --config."""
     keys = {}
     for command in group.commands.values():
-        annotations = command.callback.__annotations__
-        for option in command.params if "config" in annotations else ():
+        for option in command.params if "config" in command.kinds else ():
             flag = option.opts[-1]
             if option.name == "port" or (flag.startswith("--") and option.name != "config"):
-                kind = get_args(annotations[option.name])[0]
-                kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind  # X | None
+                kind = command.kinds[option.name]
                 keys[normal_key(flag.removeprefix("--"))] = Key(option.name, kind, get_origin(kind) is list)
     return keys
 
 
-def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
+def use_config_file(context: click.Context, _: click.Parameter, path: Path | None) -> Path | None:
     """One file can serve every command: each takes the keys that it has flags for."""
     if path is None:
         return None
@@ -56,7 +53,7 @@ def use_config_file(context: typer.Context, path: Path | None) -> Path | None:
     return path
 
 
-def with_configured_terms(context: typer.Context, terms: list[str] | None) -> list[str]:
+def with_configured_terms(context: click.Context, _: click.Parameter, terms: tuple[str, ...] | None) -> list[str]:
     """A flag changes one term of the error model, and leaves the file's others in force."""
     return [*(context.default_map or {}).get("error_model", ()), *(terms or ())]
 

@@ -4,9 +4,9 @@ import json
 from dataclasses import astuple
 from typing import Annotated
 
-import typer
+from click.exceptions import Exit
 
-from rtraim.cli.options import MethodOptions, make_config, option
+from rtraim.cli.options import MethodOptions, argument, make_config, option
 from rtraim.cli.outputs import BAD_USAGE
 from rtraim.cli.writing import tell
 from rtraim.errors import ConfigError, InputError
@@ -19,9 +19,7 @@ _MAX_COMPLAINTS = 10
 
 
 def levels(
-    cases: Annotated[
-        str, typer.Argument(help="One case on each line, or - for standard input.", metavar="CASES.jsonl")
-    ],
+    cases: Annotated[str, argument("One case on each line, or - for standard input.", "CASES.jsonl")],
     methods: MethodOptions,
     worst_exclusion: Annotated[
         bool, option("Give the largest over the case's exclusion options.", "--worst-exclusion")
@@ -49,4 +47,4 @@ def levels(
                 print(json.dumps({"id": document.get("id"), **levels_json(list(astuple(found)))}), flush=True)
     if not done + refused:
         raise InputError(f"{file.name} holds no case; check the file")
-    raise typer.Exit(BAD_USAGE if refused else 0)
+    raise Exit(BAD_USAGE if refused else 0)

@@ -1,22 +1,21 @@
 """The commands, and how errors leave the program."""
 
+import gc
 import io
 import os
 import sys
 from pathlib import Path
-from typing import Annotated, Any
 
-import typer
-from typer.core import TyperCommand
+import click
 
 from rtraim.cli.calibrate import calibrate
-from rtraim.cli.groups import expand_groups
 from rtraim.cli.levels import levels
 from rtraim.cli.monitor import monitor
 from rtraim.cli.outlook import coverage, predict
 from rtraim.cli.outputs import BAD_USAGE
 from rtraim.cli.replay import demo, replay
 from rtraim.cli.report import report
+from rtraim.cli.signatures import Command
 from rtraim.cli.simulate import simulate
 from rtraim.cli.writing import discard, tell
 from rtraim.errors import ConfigError, InputError
@@ -24,45 +23,34 @@ from rtraim.integrity.kernel import select_kernel
 from rtraim.version import VERSION
 
 
-class _Command(TyperCommand):
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        """Typer would write an argument's Python type after its name, and has no setting against it."""
-        for parameter in self.params:
-            if parameter.param_type_name == "argument":
-                vars(parameter)["display_type_rich"] = lambda ctx: None
-        super().format_options(ctx, formatter)
-
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # boxes cut long flags short on an 80-column terminal
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-)
-for _command in (demo, monitor, replay, simulate, report, calibrate, levels, predict, coverage):
-    app.command(cls=_Command)(expand_groups(_command))
-
-
-def _show_version(asked: bool) -> None:
+def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked:
         print(f"rtraim {VERSION} (kernel: {select_kernel().name})")
-        raise typer.Exit
+        context.exit()
 
 
-@app.callback()
-def rtraim(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help="Show the version and the kernel in use.", callback=_show_version, is_eager=True
-        ),
-    ] = False,
-) -> None:
-    """Advanced RAIM for dual-frequency GPS and Galileo: protection levels and alerts from a u-blox receiver."""
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order in which a user meets them."""
+        return list(self.commands)
+
+
+_VERSION_TEXT = "Show the version and the kernel in use."
+app = _Commands(
+    "rtraim",
+    [Command(one) for one in (demo, monitor, replay, simulate, report, calibrate, levels, predict, coverage)],
+    params=[
+        click.Option(
+            ["--version"], is_flag=True, is_eager=True, expose_value=False, callback=_show_version, help=_VERSION_TEXT
+        )
+    ],
+    help="Advanced RAIM: protection levels and alerts from a GNSS receiver's raw measurements.",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
 
 
 def main() -> None:
+    gc.freeze()  # no collection need ever walk the modules, in an epoch or on the way out
     if sys.stdout is None:  # it was closed
         sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):  # any terminal's character set will do; a full disk shows at once

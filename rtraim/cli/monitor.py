@@ -8,7 +8,7 @@ import threading
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from click.exceptions import Exit
 
 from rtraim.cli.options import (
     MethodOptions,
@@ -16,6 +16,7 @@ from rtraim.cli.options import (
     NavigationFiles,
     OutputOptions,
     SkyOptions,
+    argument,
     make_config,
     option,
     settings_files,
@@ -37,7 +38,7 @@ def monitor(
     output: OutputOptions,
     port: Annotated[
         str | None,
-        typer.Argument(help="A device, gpsd://HOST or socket://HOST:PORT. Leave it out to list ports.", metavar="PORT"),
+        argument("A device, gpsd://HOST or socket://HOST:PORT. Leave it out to list ports.", "PORT"),
     ] = None,
     baud: Annotated[
         int | None,
@@ -85,7 +86,7 @@ def monitor(
     last_resort.daemon = True
     last_resort.start()
     outputs.adviser.last_epoch = pacer.last_epoch
-    raise typer.Exit(outputs.sum_up(f"worst lag {pacer.worst_lag_s:.2f} s"))
+    raise Exit(outputs.sum_up(f"worst lag {pacer.worst_lag_s:.2f} s"))
 
 
 def _stop_on_signals(session: Session) -> None:

@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import typer
-
 from rtraim.cli.config_file import use_config_file, with_configured_terms
+from rtraim.cli.signatures import Declaration
 from rtraim.cli.writing import tell
 from rtraim.errors import ConfigError, normal_key
 from rtraim.files.settings import load_support_data
@@ -24,7 +23,11 @@ _DEFAULTS = Config()
 
 
 def option(text: str, *flags: str, **more: Any) -> Any:
-    return typer.Option(*flags, help=text, **{"show_default": False, **more})
+    return Declaration(True, text, flags, more)
+
+
+def argument(text: str, metavar: str) -> Any:
+    return Declaration(False, text, (), {"metavar": metavar})
 
 
 def _choice(text: str, kind: Iterable[str], default: str) -> Any:

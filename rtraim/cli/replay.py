@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from click.exceptions import Exit
 
 from rtraim.cli.options import (
     Faults,
@@ -17,6 +17,7 @@ from rtraim.cli.options import (
     NavigationFiles,
     OutputOptions,
     SkyOptions,
+    argument,
     make_config,
     option,
     settings_files,
@@ -45,7 +46,7 @@ Speed = Annotated[
 def replay(
     files: Annotated[
         list[str],
-        typer.Argument(help="UBX or RTCM 3 logs, or RINEX observations; plain, .gz, .xz, or -.", metavar="FILE"),
+        argument("UBX or RTCM 3 logs, or RINEX observations; plain, .gz, .xz, or -.", "FILE"),
     ],
     methods: MethodOptions,
     sky: SkyOptions,
@@ -68,7 +69,7 @@ def replay(
     outputs = Outputs(output, monitor, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
     status = _play(monitor, paced, outputs, fail_on_alert, recordings.flaws.lines)
     warn_of_idle_faults(to_inject, felt)
-    raise typer.Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
+    raise Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
 
 
 def demo(
@@ -90,7 +91,7 @@ def demo(
 
     paced = _paced(epochs(), _DEMO_SPEED * sys.stdout.isatty() if speed is None else speed)
     outputs = Outputs(output, monitor, stream.counts, "simulated receiver", settings_files(methods, sky))
-    raise typer.Exit(_play(monitor, paced, outputs))
+    raise Exit(_play(monitor, paced, outputs))
 
 
 def _play(
@@ -107,7 +108,7 @@ def _play(
             for report in monitor.reports(_watched(events, outputs.adviser)):
                 outputs.send(report)
                 if outputs.all_readers_left and not to_the_end:
-                    raise typer.Exit
+                    raise Exit
         except KeyboardInterrupt:
             status = INTERRUPTED
             outputs.send(monitor.without_epoch(Reason.STOPPED))

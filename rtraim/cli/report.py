@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from rtraim.cli.options import (
     MethodOptions,
     MonitorOptions,
     NavigationFiles,
     OutputFile,
     SkyOptions,
+    argument,
     make_config,
     settings_files,
 )
@@ -29,7 +28,7 @@ _Reports = Iterator[tuple[str, dict[str, Any] | InputError]]
 
 
 def report(
-    files: Annotated[list[str], typer.Argument(help="Recordings, or what --jsonl wrote.", metavar="FILE")],
+    files: Annotated[list[str], argument("Recordings, or what --jsonl wrote.", "FILE")],
     output: OutputFile,
     methods: MethodOptions,
     sky: SkyOptions,

@@ -12,7 +12,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from typer.main import get_command
 
 from rtraim.cli.main import app
 from tests.support.commands import rtraim
@@ -24,7 +23,7 @@ BLOCK = re.compile(r'^ *```(\w+)(?: title="(.+)")?\n((?:.*\n)*?) *```$', re.MULT
 
 def parse_only(words):
     if words[0] == "rtraim":
-        command = get_command(app).commands[words[1]]
+        command = app.commands[words[1]]
         _, left_over, _ = command.make_parser(command.context_class(command)).parse_args(words[2:])
         assert not left_over
     elif words[:2] == ["python", "-m"]:

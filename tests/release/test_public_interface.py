@@ -8,7 +8,6 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-from typer.main import get_command
 
 import rtraim
 from rtraim.cli.config_file import config_keys
@@ -65,7 +64,7 @@ def python_names():
 def flags():
     return {
         name: [flag for option in command.params for flag in option.opts + option.secondary_opts if flag[0] == "-"]
-        for name, command in get_command(app).commands.items()
+        for name, command in app.commands.items()
     }
 
 
@@ -127,7 +126,7 @@ def test_the_docs_name_all_of_it(part):
 def test_every_long_flag_is_a_configuration_key():
     takers = [text.split() for text in PINNED["flags"].values() if "--config" in text.split()]
     expected = {flag[2:].replace("-", "_") for found in takers for flag in found} - {"", "config", "no_exposure_bound"}
-    assert set(config_keys(get_command(app))) == expected - {"no_spoofing_guard"} | {"port"}
+    assert set(config_keys(app)) == expected - {"no_spoofing_guard"} | {"port"}
 
 
 def test_the_sentences_and_the_proprietary_fields():
