@@ -21,6 +21,7 @@ from rtraim.planning.coverage import Coverage, Survey, survey_coverage
 from rtraim.planning.executors import open_executor
 from rtraim.planning.figures import BLUE, image_bytes, new_figure, tidy
 from rtraim.planning.geometry import sky_model
+from rtraim.planning.levels import as_published
 from rtraim.planning.plots import draw_coverage
 from tools.skies import NOMINAL
 
@@ -92,7 +93,7 @@ def all_levels(config: Config, survey: Survey, executor: Executor) -> Floats:
 
 
 def histograms(survey: Survey, executor: Executor, folder: Path) -> None:
-    detection = replace(HORIZONTAL, exclusion="none")
+    detection = as_published(replace(HORIZONTAL, exclusion="none"))
     ratios = (("direct", "baseline"), ("direct-simple", "racelis"), ("polygon", "direct"))
     methods = dict.fromkeys(method for pair in ratios for method in pair)
     hpl_m = {method: all_levels(replace(detection, hpl=method), survey, executor)[..., 0].ravel() for method in methods}

@@ -1,7 +1,7 @@
 """`rtraim levels`."""
 
 import json
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import Annotated
 
 from click.exceptions import Exit
@@ -29,14 +29,17 @@ def levels(
     from rtraim.planning.cases import read_case
     from rtraim.planning.text import levels_json
 
-    settings, kernel = engine_settings(make_config(methods, exposure_bound=False, ranging="iono-free")), select_kernel()
+    config = make_config(replace(methods, risk=None), exposure_bound=False, ranging="iono-free")
+    settings, kernel = engine_settings(config), select_kernel()
+    if methods.risk is not None:
+        settings.budget.with_risk(methods.risk)  # a wild value is the flag's fault, not each case's
     done = refused = 0
     with InputFile(cases) as file:
         for place, document in read_objects(file):
             try:
                 if isinstance(document, InputError):
                     raise document
-                found = read_case(document).levels(settings, worst_exclusion, kernel)
+                found = read_case(document, methods.risk).levels(settings, worst_exclusion, kernel)
             except (ConfigError, InputError) as error:
                 refused += 1
                 tell(f"rtraim: {error}" if isinstance(error, InputError) else f"rtraim: {place}: {error}")

@@ -51,9 +51,12 @@ class MethodOptions:
         Path | None, option("A TOML file of options.", metavar="FILE", is_eager=True, callback=use_config_file)
     ] = None
     operation: Annotated[str | None, _choice("Limits and risk budgets", Operation, "rnp0.1")] = None
+    risk: Annotated[
+        float | None, option("The integrity risk over the exposure time.", metavar="P", show_default="the operation's")
+    ] = None
     hal_m: Annotated[float | None, option("Horizontal alert limit.", "--hal", metavar="METRES")] = None
     val_m: Annotated[float | None, option("Vertical alert limit.", "--val", metavar="METRES")] = None
-    hpl: Annotated[str | None, _choice("HPL method", HplMethod, "direct")] = None
+    hpl: Annotated[str | None, _choice("HPL method", HplMethod, "direct; disc for harbour")] = None
     exposure_bound: Annotated[
         bool | None,
         option("The exposure refinement.", "--exposure-bound/--no-exposure-bound", show_default="on for lpv200"),
@@ -69,7 +72,9 @@ class SkyOptions:
         option(f"Support data: {', '.join(PRESETS)} or a TOML file.", metavar="NAME|FILE", show_default="default"),
     ] = None
     exclusion: Annotated[str | None, _choice("What may be excluded", Exclusion, "all, but not in coverage")] = None
-    environment: Annotated[str | None, _choice("Error model", Environment, "open-sky; airborne to predict")] = None
+    environment: Annotated[str | None, _choice("Error model", Environment, "open-sky; airborne to plan a flight")] = (
+        None
+    )
     error_model: Annotated[
         list[str] | None,
         option("Change a term of the error model.", metavar="KEY=VALUE", callback=with_configured_terms),

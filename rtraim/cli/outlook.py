@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from rtraim.cli.options import ContinuityRule, MethodOptions, SkyOptions, make_config, option, settings_files
 from rtraim.cli.writing import check_outputs, image_kind, progress_bar, tell, write_whole
+from rtraim.integrity.operations import Operation
+from rtraim.monitor.settings import Config, choose
 from rtraim.planning import api
 
 if TYPE_CHECKING:
@@ -49,7 +51,7 @@ def predict(
     continuity: ContinuityRule = "each",
 ) -> None:
     """Predict levels and outages for a place or a route."""
-    config = make_config(methods, sky, environment="airborne", continuity=continuity)
+    config = _config(methods, sky, continuity)
     check_outputs([plot], [route, *almanacs.files, *settings_files(methods, sky)])
     kind = _plot_kind(plot)
     found = api.predict(
@@ -75,7 +77,7 @@ def coverage(
     continuity: ContinuityRule = "each",
 ) -> None:
     """Map where an operation is available 99.9 % of the time."""
-    config = make_config(methods, sky, environment="airborne", continuity=continuity)
+    config = _config(methods, sky, continuity)
     check_outputs([map_file], [*almanacs.files, *settings_files(methods, sky)])
     kind = _plot_kind(map_file)
     with progress_bar(1) as advance:
@@ -92,6 +94,11 @@ def coverage(
             on_progress=advance,
         )
     _show(found, as_json, map_file, kind)
+
+
+def _config(methods: MethodOptions, sky: SkyOptions, continuity: str) -> Config:
+    is_afloat = choose("operation", methods.operation or Config.operation, Operation) is Operation.HARBOUR
+    return make_config(methods, sky, environment="open-sky" if is_afloat else "airborne", continuity=continuity)
 
 
 def _warn(text: str) -> None:

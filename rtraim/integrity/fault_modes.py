@@ -52,8 +52,8 @@ def list_fault_modes(priors: Priors, settings: Settings, all_pairs: bool = False
         folded = remaining
         likely = remaining[candidates["prior_exposure"][remaining] > ALWAYS_MONITORED]
         others = remaining[candidates["prior_exposure"][remaining] <= ALWAYS_MONITORED]
-        others = others[~_barred(candidates, remaining, others, len(priors), budget.p_exc_thres)]
-        remaining = np.concatenate([likely, others])
+        barred = _barred(candidates, remaining, others, len(priors), budget.p_exc_thres)
+        remaining = np.concatenate([likely, others[~barred], others[barred & settings.barred_modes_last]])
         taken = remaining[_needed(candidates["prior_exposure"][remaining], budget.p_thres)]
     else:
         remaining = np.lexsort((-candidates["prior_exposure"], event_counts))

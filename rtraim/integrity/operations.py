@@ -1,15 +1,16 @@
-"""The three operations: their risk budgets and alert limits."""
+"""The operations: their risk budgets and alert limits."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 
-from rtraim.integrity.settings import Budget, Limits
+from rtraim.integrity.settings import Budget, HplMethod, Limits
 
 
 class Operation(StrEnum):
     RNP_0_1 = "rnp0.1"
     RNP_0_3 = "rnp0.3"
     LPV_200 = "lpv200"
+    HARBOUR = "harbour"
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Requirements:
     budget: Budget
     limits: Limits
     exposure_bound: bool  # the refinement assumes a steady geometry, which an hour does not give
+    hpl: HplMethod = HplMethod.DIRECT
 
 
 # The ADD says 1e-5. A satellite with P_sat = 1e-5 has a mode prior just under that, since the others
@@ -57,8 +59,28 @@ VERTICAL_BUDGET = Budget(
     t_exp_h=1 / 24,
 )
 
+# IMO A.915(22), coastal waters and port approach: a risk of 1e-5 and a continuity of 99.97 % over 3 h, 10 s to
+# alert, and 10 m of accuracy at 95 %. As for RNP, false alerts get half of the continuity budget.
+MARITIME_BUDGET = Budget(
+    phmi_vert=1e-7,
+    phmi_hor=9.9e-6,
+    pfa_vert=1e-6,
+    pfa_hor=1.49e-4,
+    n_es_int=1080,
+    n_es_cont=1080,
+    p_emt=_P_EMT,
+    sigma_acc_max_east_m=4,
+    sigma_acc_max_north_m=4,
+    sigma_acc_max_up_m=10,
+    p_thres=9e-6,
+    p_exc_thres=9e-7,
+    f_c=0.05,
+    t_exp_h=3,
+)
+
 REQUIREMENTS = {
     Operation.RNP_0_1: Requirements(HORIZONTAL_BUDGET, Limits(hal_m=185.0), exposure_bound=False),
     Operation.RNP_0_3: Requirements(HORIZONTAL_BUDGET, Limits(hal_m=556.0), exposure_bound=False),
     Operation.LPV_200: Requirements(VERTICAL_BUDGET, Limits(40.0, 35.0, 15.0, 1.87), exposure_bound=True),
+    Operation.HARBOUR: Requirements(MARITIME_BUDGET, Limits(hal_m=25.0), exposure_bound=False, hpl=HplMethod.DISC),
 }

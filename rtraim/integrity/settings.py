@@ -1,7 +1,7 @@
 """What the integrity engine is asked to do: risk budgets, alert limits and the choice of methods."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from rtraim.errors import ConfigError, require_range
@@ -9,6 +9,8 @@ from rtraim.errors import ConfigError, require_range
 MAX_SATELLITES = 64  # a set of satellites is one 64-bit mask
 MAX_FAULT_MODES = 4096  # RTRAIM_MAX_MODES of the C kernel
 MAX_SOLVER_ITERATIONS = 64  # RTRAIM_MAX_SOLVER_ITERATIONS; enough for any level under 10^9 m
+MOST_RISK = 1e-2
+_LEAST_PROBABILITY = 1e-13  # the ADD's list finds what it leaves out by subtracting from 1
 
 
 class HplMethod(StrEnum):
@@ -72,7 +74,7 @@ class Budget:
 
     def __post_init__(self) -> None:
         for key in ("phmi_vert", "phmi_hor", "pfa_vert", "pfa_hor", "p_thres"):
-            require_range(key, getattr(self, key), 1e-13, 0.1)
+            require_range(key, getattr(self, key), _LEAST_PROBABILITY, 0.1)
         for key in ("p_emt", "p_exc_thres", "f_c"):
             require_range(key, getattr(self, key), 0, 1)
         for key in ("n_es_int", "n_es_cont"):
@@ -89,6 +91,17 @@ class Budget:
     @property
     def phmi(self) -> float:
         return self.phmi_vert + self.phmi_hor
+
+    def with_risk(self, risk: float) -> "Budget":
+        """The parts of PHMI, and P_THRES, keep their proportions."""
+        require_range("risk", risk, 0, MOST_RISK)
+        parts = {key: getattr(self, key) * risk / self.phmi for key in ("phmi_vert", "phmi_hor", "p_thres")}
+        if min(parts.values()) < _LEAST_PROBABILITY * (1 - 1e-9):
+            least = _LEAST_PROBABILITY * self.phmi / min(self.phmi_vert, self.phmi_hor, self.p_thres)
+            raise ConfigError(
+                f"a risk of {risk:g} is lower than any support data can vouch for; ask for {least:.2g} or more"
+            )
+        return replace(self, **{key: max(part, _LEAST_PROBABILITY) for key, part in parts.items()})
 
     @property
     def sigma_acc_max_enu_m(self) -> tuple[float, float, float]:
@@ -120,3 +133,4 @@ class Settings:
     max_exclusion_trials: int = 40
     full_sky: bool = False  # the full-sky list of modes, in place of the ADD's in `mode_order`
     continuity: Continuity = Continuity.EACH
+    barred_modes_last: bool = False  # they are listed if nothing else will do, where the ADD leaves them out

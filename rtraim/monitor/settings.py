@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from rtraim.errors import ConfigError, checked_table, require_count, require_range
 from rtraim.gnss.constellations import CONSTELLATIONS
+from rtraim.integrity.least_risk import require_attainable
 from rtraim.integrity.operations import REQUIREMENTS, Operation
 from rtraim.integrity.settings import (
     MAX_FAULT_MODES,
@@ -38,6 +39,10 @@ class Position(StrEnum):
     RECEIVER = "receiver"
 
 
+class _OfTheOperation(str):
+    """A method that nobody asked for by name, so that it follows the operation through `dataclasses.replace`."""
+
+
 _STANDARD = "".join(letter for letter, row in CONSTELLATIONS.items() if row.standard)
 _CHOICES: dict[str, type[StrEnum]] = {
     "operation": Operation,
@@ -65,7 +70,7 @@ class Config:
     val_m: float | None = None
     isd: str | SupportData = "default"
     apply_ism: bool = False
-    hpl: str = "direct"
+    hpl: str = _OfTheOperation("direct")  # "disc" for harbour
     exposure_bound: bool | None = None  # None: on for lpv200 only
     estimator: str = "least-squares"
     exclusion: str = "all"
@@ -90,10 +95,14 @@ class Config:
     position: str = "own"
     detail: bool = False
     continuity: str = "each"  # for predictions with `disc`
+    risk: float | None = None  # over the operation's exposure time; None: the operation's
 
     def __post_init__(self) -> None:
+        names_no_method = isinstance(self.hpl, _OfTheOperation)
         for key, kind in _CHOICES.items():
             object.__setattr__(self, key, choose(key, getattr(self, key), kind).value)
+        if names_no_method:
+            object.__setattr__(self, "hpl", _OfTheOperation(REQUIREMENTS[Operation(self.operation)].hpl))
         object.__setattr__(self, "position", choose("position", self.position, Position).value)
         object.__setattr__(self, "continuity", choose("continuity", self.continuity, Continuity).value)
         if self.ranging is not None:
@@ -117,7 +126,9 @@ class Config:
         object.__setattr__(self, "error_model", checked_table("error_model", self.error_model, known))
         if isinstance(self.isd, str | PurePath) and str(self.isd).lower().endswith(".toml"):
             raise ConfigError(f"isd names a file; pass isd=rtraim.load_support_data({str(self.isd)!r})")
-        engine_settings(self)
+        settings = engine_settings(self)
+        if self.risk is not None:
+            require_attainable(settings, support_data(self), letters_of(self))
         error_model(self)
 
     def __hash__(self) -> int:
@@ -164,11 +175,9 @@ def error_model(config: Config) -> ErrorModel:
 
 def engine_settings(config: Config) -> Settings:
     required = REQUIREMENTS[Operation(config.operation)]
-    budget, limits = required.budget, required.limits
-    if config.exclusion == Exclusion.NONE:
-        budget = replace(budget, p_exc_thres=1.0)  # no mode need be kept back for the sake of exclusion
+    budget, limits = support_data(config).applied_to(required.budget), required.limits
     return Settings(
-        budget=support_data(config).applied_to(budget),
+        budget=budget if config.risk is None else budget.with_risk(config.risk),
         limits=replace(limits, hal_m=config.hal_m or limits.hal_m, val_m=config.val_m or limits.val_m),
         hpl=HplMethod(config.hpl),
         exposure_bound=required.exposure_bound if config.exposure_bound is None else config.exposure_bound,
@@ -180,6 +189,7 @@ def engine_settings(config: Config) -> Settings:
         hold_s=config.hold_s,
         continuity=Continuity(config.continuity),
         full_sky=ranging_of(config) is Ranging.UNCOMBINED or not set(letters_of(config)) <= set(_STANDARD),
+        barred_modes_last=config.exclusion == Exclusion.NONE,  # no exclusion needs them kept back, but they are weak
         max_exclusion_trials=config.max_exclusion_trials,
     )
 
@@ -188,6 +198,6 @@ def describe(config: Config) -> dict[str, Any]:
     """The choices, and every other setting that is not at its default: what a result rests on."""
     defaults, data = vars(Config()), support_data(config)
     described = {key: value for key, value in vars(config).items() if key in _CHOICES or value != defaults[key]}
-    described |= {"isd": data.name, "exposure_bound": engine_settings(config).exposure_bound}
+    described |= {"hpl": str(config.hpl), "isd": data.name, "exposure_bound": engine_settings(config).exposure_bound}
     described |= {"ranging": ranging_of(config).value, "constellations": ",".join(letters_of(config))}
     return described | ({"support_data": data.changes} if data.changes else {})

@@ -37,8 +37,8 @@ _WORDS: dict[Cause, str] = {
     Unused.CODE_CARRIER_MISMATCH: "the signals of satellites of {systems} disagree with each other; look for "
     "interference, or check the converter that wrote the file",
     Reason.TOO_FEW_SATELLITES: f"too few satellites are tracked to check each other; {_CLEARER_SKY}",
-    Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --max-fault-modes if it "
-    "was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
+    Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --risk or "
+    "--max-fault-modes if it was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
     Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows, through a fault or reflections; "
     "among buildings or trees, use --environment urban",
     Reason.NO_CONVERGENCE: "the ranges fit no place on Earth; check that they and the navigation data are of the "

@@ -27,10 +27,12 @@ class Case:
         return Engine(replace(methods, budget=self.budget, exclusion=exclusion), kernel).levels(self.sky, self.priors)
 
 
-def read_case(document: Mapping[str, Any]) -> Case:
+def read_case(document: Mapping[str, Any], risk: float | None = None) -> Case:
+    """`risk` replaces the case's own."""
     inputs = _member(document, "inputs", dict)
     constants = _member(inputs, "constants", dict)
     budget = Budget(**{field.name: _member(constants, field.name) for field in fields(Budget)})
+    budget = budget if risk is None else budget.with_risk(risk)
     systems = {_system(entry): entry for entry in _member(inputs, "constellations", list)}
     satellites = _member(inputs, "satellites", list)
     if len(satellites) > MAX_SATELLITES:

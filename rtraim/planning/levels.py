@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from rtraim.errors import ConfigError
 from rtraim.integrity.records import VAR_ACC_M2, VAR_INT_M2, Floats, Levels, line_of_sight_enu
-from rtraim.integrity.settings import MAX_SATELLITES
-from rtraim.monitor.settings import Config, Ranging, letters_of
+from rtraim.integrity.settings import MAX_SATELLITES, Exclusion
+from rtraim.monitor.settings import Config, Ranging, letters_of, support_data
 from rtraim.planning.geometry import engine_order, sky_model
 
 _DEFAULTS = Config()
@@ -53,7 +53,7 @@ def protection_levels(
     if not order:
         return Levels(np.inf, np.inf, np.inf, np.inf)
 
-    model = sky_model(_with_ranging(config), tuple(satellites[index] for index in order), worst_exclusion)
+    model = sky_model(as_published(config), tuple(satellites[index] for index in order), worst_exclusion)
     sky = model.sky(line_of_sight_enu(azimuths_deg[order], elevations_deg[order]), np.arange(len(order)))
     for column, sigmas_m in given.items():
         sky.rows[:, column] = sigmas_m[order] ** 2
@@ -61,7 +61,11 @@ def protection_levels(
 
 
 @lru_cache(maxsize=8)
-def _with_ranging(config: Config) -> Config:
+def as_published(config: Config) -> Config:
+    """The ADD's conventions where the monitor has others: iono-free ranges, and no mode barred without exclusion."""
+    if config.exclusion == Exclusion.NONE:
+        data = support_data(config)
+        config = replace(config, isd=replace(data, budget={"p_exc_thres": 1.0, **data.budget}))
     return replace(config, ranging=config.ranging or Ranging.IONO_FREE)
 
 

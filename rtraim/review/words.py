@@ -44,7 +44,7 @@ REASONS = {
     ),
     "risk_not_monitored": Meaning(
         "faults that could not be monitored used up the risk budget",
-        "Raise `--max-fault-modes` if it was lowered, or use support data that suit the operation (`--isd`).",
+        "Raise `--risk` or `--max-fault-modes` if lowered, or use support data that suit the operation (`--isd`).",
     ),
     "deadline_missed": Meaning("the result came too late", "Raise `--budget-ms`, or lighten the computer's load."),
     "backlog": Meaning("epochs had piled up, and were skipped", "Lighten the computer's load, or lower the rate."),

@@ -8,9 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.special import i0e
 
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.records import RESIDUAL_M, VAR_ACC_M2
+from rtraim.integrity.reference.discs import Spread
 from rtraim.integrity.settings import Exclusion, HplMethod, Limits, Settings
 from rtraim.planning.cases import read_case
 from tests.support.vectors import CASES
@@ -54,3 +57,19 @@ def test_the_vectors(kernel, part):
         assert levels_of(*options) == near(expected["worst"], "hpl_m", "vpl_m"), name
         predicted = engine.levels(rows, case.priors)
         assert levels_of(predicted) == near(expected["worst"], "predicted_hpl_m", "predicted_vpl_m"), name
+
+
+def test_the_bessel_inequality_of_the_proof():
+    x = np.logspace(-4, 7, 100_000)
+    assert (np.sqrt(2 * np.pi * x) * i0e(x) <= 1 + 1 / (4 * x)).all()
+
+
+@pytest.mark.parametrize("roundness", [1e-6, 0.01, 0.3, 0.8, 0.97, 1.0])
+def test_the_tail_bounds_that_of_an_ellipse_closely(roundness):
+    def along(angle, radius):
+        return math.exp(-(radius**2) / (2 * (math.cos(angle) ** 2 + roundness * math.sin(angle) ** 2)))
+
+    radii = np.linspace(0.1, 8, 40)
+    true = np.array([quad(along, 0, math.pi / 2, (radius,), epsabs=0)[0] * 2 / math.pi for radius in radii])
+    ratios = Spread(np.ones(1), np.array([roundness]), np.zeros(1)).tail(radii) / true
+    assert ratios.min() >= 1 - 1e-9 and ratios.max() < 1.7
