@@ -85,7 +85,7 @@ def monitor(
     last_resort = threading.Timer(_SUMMARY_S, os._exit, [outputs.exit_status])  # for a paused terminal
     last_resort.daemon = True
     last_resort.start()
-    outputs.adviser.last_epoch = pacer.last_epoch
+    outputs.adviser.reception.watch(pacer.last_epoch)
     raise Exit(outputs.sum_up(f"worst lag {pacer.worst_lag_s:.2f} s"))
 
 

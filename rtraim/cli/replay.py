@@ -122,8 +122,8 @@ def _play(
 
 def _watched(events: Iterable[Event], adviser: Adviser) -> Iterator[Event]:
     for event in events:
-        if isinstance(event, Epoch) and len(event.channels):
-            adviser.last_epoch = event
+        if isinstance(event, Epoch):
+            adviser.reception.watch(event)
         yield event
 
 

@@ -20,7 +20,7 @@ def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
     """One entry for each satellite. `near_s` settles truncated weeks, and the choice among several sets."""
     with InputFile(path) as file:
         if is_rinex(file.head_text):
-            entries = _nearest(read_navigation(file.name, file.lines()), near_s)
+            entries = _nearest(read_navigation(file.name, file.column_lines()), near_s)
         elif file.is_receiver_log:
             entries = _nearest(_records_in_log(file, near_s), near_s)
         else:

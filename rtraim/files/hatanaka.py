@@ -18,6 +18,7 @@ from rtraim.protocols.flaws import Flaws
 
 _FIRST_LABEL = "CRINEX VERS"
 _WARNED = 2  # an exit status of crx2rnx
+_ENDS_EARLY = "ERROR : The file seems to be truncated"
 _MAX_CAUSE_CHARS = 160
 
 
@@ -25,8 +26,9 @@ class _Parts:
     """The files that were joined into one. crx2rnx takes only one header, so each needs a run of its own."""
 
     def __init__(self, file: InputFile) -> None:
-        self._lines = enumerate(file.lines(), 1)
+        self._lines = enumerate(file.column_lines(), 1)
         self.next_start = next((pair for pair in self._lines if pair[1].strip()), None)
+        self.ends_blank = False
 
     def chunks(self, first_line: str) -> Iterator[bytes]:
         lines, size, self.next_start = [first_line], 0, None
@@ -36,6 +38,7 @@ class _Parts:
                     self.next_start = number, line[max(0, line.index(_FIRST_LABEL) - 60) :]
                     break
                 lines.append(line)
+                self.ends_blank = not line.strip()
                 if (size := size + len(line) + 1) >= CHUNK_BYTES:
                     yield _encoded(lines)
                     lines, size = [], 0
@@ -59,6 +62,9 @@ def expanded_lines(file: InputFile, flaws: Flaws) -> Generator[str, None, None]:
             pass
         place = re.search(r"line (\d+)", program.complaints)
         line = start - 1 + int(place[1]) if place else start
+        if parts.ends_blank and program.complaints.lstrip().startswith(_ENDS_EARLY):  # a blank line opens an epoch
+            flaws.add(file.name, line - 1, "it ends with a blank line, or an epoch that was just begun")
+            continue
         cause = " ".join(re.sub(r"[^ -~]", " ", program.complaints).split())[:_MAX_CAUSE_CHARS]
         if not parts.next_start and (program.status != _WARNED or "not found before EOF" in program.complaints):
             raise InputError(f"{file.name} cannot be expanded beyond line {line} ({cause}); fetch or copy it again")

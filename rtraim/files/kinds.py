@@ -7,7 +7,10 @@ _KINDS = (
     (r"\Aversion https://git-lfs", "is a Git LFS pointer; fetch the file itself with git lfs pull"),
     (r"(?i)\A\s*<(!doctype html|html)", "is a web page; the download probably needs a login"),
     (r'\A\s*\{"schema"', "holds results of rtraim; rtraim report makes a page of them"),
-    (r"\A#[a-d][PV]\d{4}", "holds precise orbits (SP3), which rtraim does not use; pass the observation file"),
+    (
+        r"\A#[a-d][PV]\d{4}",
+        "holds precise orbits (SP3), which rtraim does not use; it needs RINEX observations and navigation",
+    ),
     (r"(?i)almanac", "is an almanac; rtraim predict and rtraim coverage take it with --almanac"),
     (r"(?m)^# Raw,|^Raw,\d", "is a log of Android's GnssLogger; have the app write RINEX as well, and pass that"),
     (r"(?m)^% +(program|GPST|UTC)", "holds positions, not measurements; rtraim report takes it with --truth"),

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rtraim.errors import InputError
+from rtraim.files.kinds import foreign_kind
 from rtraim.files.opening import InputFile, archive_members
 from rtraim.navigation.records import NavigationRecord
 from rtraim.navigation.systems import is_in_service
@@ -20,7 +21,7 @@ def load_navigation(*paths: str | Path, flaws: Flaws | None = None, allow_late: 
             with InputFile(path, member) as file:
                 _check_kind(file)
                 # A converter leaves an empty file for each system that it did not hear.
-                part = read_navigation(file.name, file.lines(), flaws) if file.head else Navigation()
+                part = read_navigation(file.name, file.column_lines(), flaws) if file.head else Navigation()
             navigation.records += part.records
             navigation.ionosphere += part.ionosphere
             if len(navigation.records) > MAX_RECORDS:
@@ -54,6 +55,8 @@ def _navigation_members(path: str | Path) -> Sequence[str | None]:
 def _check_kind(file: InputFile) -> None:
     if is_hatanaka(file.head_text) or (file.is_receiver_log and not is_rinex(file.head_text)):
         raise InputError(f"{file.name} is not a RINEX navigation file; if it is a recording, pass it as the input")
+    if not is_rinex(file.head_text) and (kind := foreign_kind(file.head)):
+        raise InputError(f"{file.name} is not a RINEX navigation file: it {kind}")
 
 
 def _brought_forward(records: Sequence[NavigationRecord]) -> Iterable[NavigationRecord]:

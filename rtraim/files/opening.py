@@ -61,6 +61,10 @@ class InputFile:
     def lines(self) -> Iterator[str]:
         return decode_lines(self.name, self.chunks())
 
+    def column_lines(self) -> Iterator[str]:
+        """For a format of fixed columns, whose blanks a web page or a mail may have turned into no-break spaces."""
+        return (line.replace("\u00a0", " ") for line in self.lines())
+
 
 def is_pipe(path: str | Path) -> bool:
     """Whether it can be read only once."""

@@ -29,6 +29,7 @@ class Recordings:
         flaws: Flaws | None = None,
     ) -> None:
         self.stream, self.navigation, self.flaws = stream or Stream(), navigation or Navigation(), flaws or Flaws()
+        self.stream.merge_repeats()
         self._frequency_numbers = self.navigation.frequency_numbers()
         self._inputs = [(path, _checked_members(path, self.flaws)) for path in paths]
         self._sizes = [0 if is_pipe(path) else Path(path).stat().st_size for path in paths]
@@ -56,12 +57,19 @@ class Recordings:
             with closing(expanded_lines(file, self.flaws)) as lines:
                 yield from read_observations(f"{file.name} (expanded)", lines, self.flaws, self._frequency_numbers)
         else:
-            yield from read_observations(file.name, file.lines(), self.flaws, self._frequency_numbers)
+            yield from read_observations(file.name, file.column_lines(), self.flaws, self._frequency_numbers)
 
     def _frames_of(self, file: InputFile) -> Iterator[Event]:
         before = replace(self.stream.counts)
         yield from (event for chunk in file.chunks() for event in self.stream.feed(chunk))
         found = self.stream.counts.since(before)
+        if found.repeats:
+            self.flaws.add(file.name, 0, "an epoch comes twice, and is used once", found.repeats)
+        if found.rtcm_stray:
+            self.flaws.remark(
+                f"{found.rtcm_stray} MSM of {file.name} are left out: they are a second station's, "
+                "or came after their epoch had ended"
+            )
         if not found.frames + found.rtcm_frames:
             is_one_of_many = len(self._inputs) > 1 or len(self._inputs[0][1]) > 1
             if kind := foreign_kind(file.head) or "holds no measurements that rtraim reads" * is_one_of_many:
@@ -86,7 +94,7 @@ def _checked_members(path: str | Path, flaws: Flaws) -> Sequence[str | None]:
     if not (members := archive_members(path)):
         with InputFile(path) as file:
             if is_rinex(file.head_text) and not is_hatanaka(file.head_text):
-                next(read_observations(file.name, file.lines()), None)
+                next(read_observations(file.name, file.column_lines()), None)
         return [None]
     observations, logs = list[str](), list[str]()
     for member in members:

@@ -25,6 +25,8 @@ def replay(
 
     def reports() -> Iterator[Report]:
         yield from pipeline.reports(recordings.events())
+        if lost := recordings.stream.counts.lost_frames:
+            recordings.flaws.remark(f"{lost} raw-data frames were cut short or corrupt")
         if lines := recordings.flaws.lines():
             warnings.warn("; ".join(lines), stacklevel=2)
 

@@ -66,5 +66,5 @@ class Lookout:
         patience_s = _CHECK_S if hopeless else _FIRST_SETS_S if has_navigation else _FIRST_PAGE_S
         if waited_s < patience_s or self._pacer.lag_s > MAX_LAG_S:
             return None
-        self._adviser.last_epoch = self._pacer.last_epoch
+        self._adviser.reception.watch(self._pacer.last_epoch)
         return self._adviser.words(cause)

@@ -1,28 +1,31 @@
 """Puts the causes of lost epochs and satellites into words, each with its cure."""
 
+from collections.abc import Container
+
 from rtraim.gnss.constellations import CONSTELLATIONS, Signal
-from rtraim.gnss.observations import Epoch, Unused
+from rtraim.gnss.observations import Unused
 from rtraim.gnss.time import to_utc
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason
+from rtraim.monitor.settings import Config, letters_of
 from rtraim.outputs.causes import Cause, Causes, Lack
 from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, diagnose_rtcm
+from rtraim.outputs.reception import Reception
 from rtraim.protocols.counts import StreamCounts
+from rtraim.ranging.bands import WEAKEST_DBHZ
 
 _SECOND_CAUSE_SHARE = 0.2  # of the lost epochs
 _WORTH_A_HINT = 0.15  # of the tracked satellites
+_REGIONAL = {"J"}
 _IN_FILES = (Lack.TIMELY_STAMP, Lack.SYSTEM_IN_FILES, Lack.TIME_IN_FILES, Lack.SET_IN_FILES)
 _MIXED_FILE = "pass that day's mixed (_MN) navigation file with --nav"
 _CLEARER_SKY = "give the antenna a clearer sky, and turn on every constellation"
-_OVER_THE_LIMIT = f"the satellites in view are too few or too close together for the operation's limits; {_CLEARER_SKY}"
 _L5 = "GPS is tracked on L5, which is not yet broadcast as healthy; --allow-unhealthy-l5 uses it anyway"
 _SPOOFING = "there are signs of spoofing; do not trust this receiver's position there"
 
 # {systems} are the constellations that the cause has touched.
 _WORDS: dict[Cause, str] = {
     Lack.EMPTY_SKY: "no satellite that rtraim uses is tracked; check the antenna, and give it a clear sky",
-    Lack.ONE_CONSTELLATION: "only {systems} can be used, and one constellation cannot check itself against a fault of "
-    "the whole; turn on GPS or another one as well",
     Lack.SYSTEM_IN_FILES: f"the navigation file has no {{systems}}; {_MIXED_FILE}",
     Lack.SET_IN_FILES: f"the navigation file has no usable set for some satellites of {{systems}}; {_MIXED_FILE}",
     Lack.TIMELY_STAMP: "the navigation file has the sets, but stamps them as sent later, as when a converter gives "
@@ -30,13 +33,14 @@ _WORDS: dict[Cause, str] = {
     Unused.SINGLE_FREQUENCY: "satellites of {systems} are tracked on one band only, and iono-free ranging needs two; "
     "use --ranging uncombined, or a dual-band receiver and antenna",
     Unused.L5_UNHEALTHY: _L5,
+    Unused.BELOW_MASK: "the elevation mask hides many of the satellites that are tracked; lower --mask-deg",
+    Unused.SATELLITE_CAP: "many satellites are shed for the cap on work; raise --max-satellites",
     Unused.UNHEALTHY: "satellites of {systems} are marked unhealthy; only other satellites can take their place",
     Unused.NO_ACCURACY: "satellites of {systems} state no usable accuracy; only other satellites can take their place",
-    Unused.INVALID_RANGE: "ranges of {systems} are too weak, impossible or marked invalid; check the antenna, and "
-    "look for interference",
+    Unused.INVALID_RANGE: "ranges of {systems} are impossible, marked invalid or too weak; look for interference, "
+    "or check the converter that wrote the file",
     Unused.CODE_CARRIER_MISMATCH: "the signals of satellites of {systems} disagree with each other; look for "
     "interference, or check the converter that wrote the file",
-    Reason.TOO_FEW_SATELLITES: f"too few satellites are tracked to check each other; {_CLEARER_SKY}",
     Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --risk or "
     "--max-fault-modes if it was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
     Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows, through a fault or reflections; "
@@ -46,10 +50,6 @@ _WORDS: dict[Cause, str] = {
     Reason.TIME_NOT_ADVANCING: "the time repeats or steps back; give the files in order, and each only once",
     Reason.SPOOFING_AFFIRMED: _SPOOFING,
     Reason.SPOOFING_SUSPECTED: _SPOOFING,
-    Reason.HPL_EXCEEDS_HAL: _OVER_THE_LIMIT,
-    Reason.VPL_EXCEEDS_VAL: _OVER_THE_LIMIT,
-    Reason.EMT_EXCEEDS_LIMIT: _OVER_THE_LIMIT,
-    Reason.ACCURACY_EXCEEDS_LIMIT: _OVER_THE_LIMIT,
     Reason.NO_RECEIVER_FIX: "--position receiver needs a valid 3D fix in UBX-NAV-PVT with every epoch; turn that "
     "message on, by rtraim monitor --configure or in u-center, or use --position own",
     Reason.STALE_DATA: f"the epochs come too late; {RELIEVE_THE_LINE}",
@@ -62,7 +62,7 @@ _WORDS: dict[Cause, str] = {
 class Adviser:
     def __init__(self, monitor: Pipeline, counts: StreamCounts) -> None:
         self.causes = Causes(monitor, counts)
-        self.last_epoch: Epoch | None = None  # of those that have signals
+        self.reception = Reception()
         self._monitor, self._counts = monitor, counts
 
     def about_epochs(self) -> list[tuple[int, str]]:
@@ -78,8 +78,22 @@ class Adviser:
         return hints[:1] + [_L5] * self._l5_is_barred()
 
     def words(self, cause: Cause) -> str:
-        names = [row.name for letter, row in CONSTELLATIONS.items() if letter in self.causes.systems[cause]]
-        systems = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+        systems = _named(self.causes.systems[cause])
+        if cause is Lack.ONE_CONSTELLATION:
+            cure = self._about_systems_left_out() or "turn on GPS or another one as well"
+            return (
+                f"only {systems} can be used, and one constellation cannot check itself against a fault of the whole; "
+                f"{cure}"
+            )
+        if cause is Reason.TOO_FEW_SATELLITES:
+            return f"too few satellites are in use to check each other; {self._cure_for_the_sky()}"
+        if cause is Lack.LOW_LEVELS:
+            return f"the levels are over the operation's limits; {self._cure_for_the_limits()}"
+        if cause is Unused.INVALID_RANGE and self._weak_share >= _WORTH_A_HINT:
+            return (
+                f"{self._weak_share:.0%} of the satellites are too weak to use, under {WEAKEST_DBHZ:.0f} dB-Hz; "
+                "give the antenna a clearer sky or use a better one, and look for interference"
+            )
         if cause in (Reason.TIME_UNKNOWN, Unused.TIME_UNKNOWN):
             return self._about_the_date()
         if cause is Lack.PAGES:
@@ -87,7 +101,7 @@ class Adviser:
         if cause is Lack.TIME_IN_FILES:
             return self._about_the_files_time(systems)
         if cause is Unused.HEALTH_UNKNOWN:
-            if len(names) == 1 and self._l5_is_barred():
+            if len(self.causes.systems[cause]) == 1 and self._l5_is_barred():
                 return _L5
             if self._counts.pages:
                 return (
@@ -101,11 +115,37 @@ class Adviser:
             return _WORDS[cause].format(systems=systems)
         return f"see {cause} in docs/outputs.md"
 
+    @property
+    def _weak_share(self) -> float:
+        return self.reception.share(self.reception.too_weak)
+
+    def _about_systems_left_out(self) -> str | None:
+        left_out = self.reception.by_system.keys() - set(letters_of(self._monitor.config))
+        return f"add {_named(left_out)}, which the receiver tracks, to --constellations" if left_out else None
+
+    def _cure_for_the_sky(self) -> str:
+        if cure := self._about_systems_left_out():
+            return cure
+        absent = set(letters_of(self._monitor.config)) - self.reception.by_system.keys() - _REGIONAL
+        return "give the antenna a clearer sky" + f", and have the receiver track {_named(absent)}" * bool(absent)
+
+    def _cure_for_the_limits(self) -> str:
+        config, reception = self._monitor.config, self.reception
+        if reception.by_system and reception.share(reception.on_two_bands) < _WORTH_A_HINT:
+            return "the satellites are tracked on one band only, which leaves the ionosphere in them: use two bands"
+        cures = [self._cure_for_the_sky()]
+        cures += ["try --hpl disc"] * (config.hpl == Config.hpl)
+        cures += ["check that --hal and --val are as meant"] * bool(config.hal_m or config.val_m)
+        return ", or ".join(cures)
+
     def _about_the_date(self) -> str:
         if self._monitor.navigation.date_disputed:
             return "the receiver's week is not the one that the satellites send; update its firmware, or cold-start it"
-        undated = "the receiver does not know the date yet; give it a clear sky and a minute or two"
-        return diagnose_rtcm(self._counts, has_navigation=True) or undated
+        if cure := diagnose_rtcm(self._counts, has_navigation=True):
+            return cure
+        if self._counts.rtcm_undated and 2 * self._counts.rtcm_epochs > self._counts.epochs:
+            return "the RTCM stream states its week only after its first epochs; give its date with --date YYYY-MM-DD"
+        return "the receiver does not know the date yet; give it a clear sky and a minute or two"
 
     def _about_pages(self) -> str:
         if cure := diagnose_rtcm(self._counts, self._monitor.has_navigation):
@@ -137,12 +177,17 @@ class Adviser:
 
     def _l5_is_barred(self) -> bool:
         """Such a satellite may still be in use on L1 alone, so the reports do not show it."""
-        if self.last_epoch is None or self._monitor.config.allow_unhealthy_l5:
+        if (epoch := self.reception.last_epoch) is None or self._monitor.config.allow_unhealthy_l5:
             return False
         verdicts = [
             self._monitor.navigation.band_broadcast(satellite, (Signal.L1CA, signal))
-            for satellite, signals in self.last_epoch.observations.items()
+            for satellite, signals in epoch.observations.items()
             for signal in signals.keys() & {Signal.L5I, Signal.L5Q}
             if not signals.keys() & {Signal.L2C, Signal.L2P}
         ]
         return 2 * sum(verdict in (Unused.L5_UNHEALTHY, Unused.HEALTH_UNKNOWN) for verdict in verdicts) > len(verdicts)
+
+
+def _named(letters: Container[str]) -> str:
+    names = [row.name for letter, row in CONSTELLATIONS.items() if letter in letters]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

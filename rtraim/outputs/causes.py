@@ -18,6 +18,7 @@ _KEPT_FOR_S = 30  # what the files say of a satellite
 _LONGEST_IN_DATE_S = 4 * 3600
 _NEGLIGIBLE_P_CONST = 1e-7
 _FEWEST_TO_CHECK = 5
+_USUAL_MASK_DEG = 15  # up to this, what the mask hides is no loss
 
 
 class Lack(Enum):
@@ -25,6 +26,7 @@ class Lack(Enum):
 
     EMPTY_SKY = auto()
     ONE_CONSTELLATION = auto()
+    LOW_LEVELS = auto()  # whichever limit they are over
     PAGES = auto()  # the satellite's own navigation data
     SYSTEM_IN_FILES = auto()
     TIME_IN_FILES = auto()
@@ -35,7 +37,7 @@ class Lack(Enum):
 Cause = Reason | Unused | Lack
 
 _NO_SET = (Unused.NO_EPHEMERIS, Unused.EPHEMERIS_OUT_OF_DATE)
-_HARMLESS = (Unused.BELOW_MASK, Unused.ALONE_ON_CLOCK, Unused.NO_SOLUTION, Unused.SATELLITE_CAP)
+_HARMLESS = (Unused.ALONE_ON_CLOCK, Unused.NO_SOLUTION)
 _LIMITS = (Reason.HPL_EXCEEDS_HAL, Reason.VPL_EXCEEDS_VAL, Reason.EMT_EXCEEDS_LIMIT, Reason.ACCURACY_EXCEEDS_LIMIT)
 _OF_THE_SKY = (Reason.TOO_FEW_SATELLITES, Reason.RISK_NOT_MONITORED, *_LIMITS)
 
@@ -45,6 +47,7 @@ class Causes:
 
     def __init__(self, monitor: Pipeline, counts: StreamCounts) -> None:
         self._store, self._support, self._counts = monitor.navigation, support_data(monitor.config), counts
+        self._harmless = _HARMLESS + (Unused.BELOW_MASK,) * (monitor.config.mask_deg <= _USUAL_MASK_DEG)
         self.reports = self.tracked = 0  # `tracked` is the whole of which `satellites` are parts
         self.epochs, self.satellites = Counter[Cause](), Counter[Cause]()
         self.systems = defaultdict[Cause, set[str]](set)  # the letters of those that each cause has touched
@@ -77,7 +80,7 @@ class Causes:
                 return cause
         if report.hpl_m is None and self._cannot_check_itself({name[0] for name in report.used}):
             return Lack.ONE_CONSTELLATION
-        return reason
+        return Lack.LOW_LEVELS if reason in _LIMITS else reason
 
     @cached_property
     def filed(self) -> dict[str, list[NavigationRecord]]:
@@ -99,7 +102,7 @@ class Causes:
         if report.gps_week and report.gps_tow_s is not None:
             self.last_time_s = report.gps_week * WEEK_S + report.gps_tow_s
         for satellite, why in report.unused.items():
-            if why not in _HARMLESS:
+            if why not in self._harmless:
                 cause = self._lack_of_a_set(satellite) if why in _NO_SET else why
                 lost[cause] += 1
                 self.systems[cause].add(satellite[0])

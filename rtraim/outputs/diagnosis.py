@@ -51,7 +51,7 @@ def diagnose_rtcm(counts: StreamCounts, has_navigation: bool) -> str | None:
 
 
 def damage(counts: StreamCounts, from_file: bool = False) -> str | None:
-    if not (lost := counts.damaged + counts.malformed + counts.rtcm_damaged):
+    if not (lost := counts.lost_frames):
         return None
     if from_file:
         cause = "the usual cause is a baud rate that was too low for the data when they were recorded"

@@ -20,6 +20,12 @@ class StreamCounts:
     rtcm_sets: int = 0  # ephemerides
     rtcm_other_observations: int = 0  # messages that are not read: MSM1 to MSM3, and those older than MSM
     rtcm_damaged: int = 0
+    rtcm_stray: int = 0  # MSM of a second station, with an impossible time, or after their epoch had ended
+    repeats: int = 0  # epochs that came again at once, and were passed on only the first time
+
+    @property
+    def lost_frames(self) -> int:
+        return self.damaged + self.malformed + self.rtcm_damaged
 
     def since(self, earlier: "StreamCounts") -> "StreamCounts":
         return StreamCounts(*(now - then for now, then in zip(astuple(self), astuple(earlier), strict=True)))

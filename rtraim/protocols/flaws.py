@@ -14,7 +14,7 @@ _MAX_QUOTED_CHARS = 40
 
 
 class Flaw(NamedTuple):
-    line: int
+    line: int  # 0 in a file that has no lines
     problem: str
 
 
@@ -32,11 +32,11 @@ class Flaws:
         self._accounts: dict[str, _Account] = {}
         self._remarks: dict[str, None] = {}
 
-    def add(self, name: str, line: int, problem: str) -> None:
-        self.count += 1
+    def add(self, name: str, line: int, problem: str, count: int = 1) -> None:
+        self.count += count
         if name in self._accounts or len(self._accounts) < MAX_FILES_LISTED:
             account = self._accounts.setdefault(name, _Account(Flaw(line, problem)))
-            account.count += 1
+            account.count += count
             if line < account.first.line:  # readers work in batches, so flaws are not found in order
                 account.first = Flaw(line, problem)
 
@@ -52,8 +52,9 @@ class Flaws:
         """For a summary."""
         lines = []
         for name, account in self._accounts.items():
-            many = "1 flaw," if account.count == 1 else f"{account.count} flaws, the first"
-            lines.append(f"{name} has {many} at line {account.first.line}: {account.first.problem}")
+            many, which = ("1 flaw", "") if account.count == 1 else (f"{account.count} flaws", "the first ")
+            place = f", {which}at line {account.first.line}" if account.first.line else ""
+            lines.append(f"{name} has {many}{place}: {account.first.problem}")
         if unlisted := self.count - sum(account.count for account in self._accounts.values()):
             lines.append(f"further files have {unlisted} flaws")
         return lines + list(self._remarks)

@@ -25,6 +25,10 @@ class Stream:
         self._rtcm_framer, self._sources = Framer(), SourceChoice()
         self._tail = b""
 
+    def merge_repeats(self) -> None:
+        """For recordings, where a RAWX that comes twice is the logger's doing. Live, the receiver may be stuck."""
+        self._ubx.merges_repeats = True
+
     def feed(self, chunk: bytes) -> list[Event]:
         text = self._tail + chunk
         self.counts.bytes_read += len(chunk)

@@ -7,8 +7,12 @@ import threading
 import hatanaka
 import pytest
 
+import rtraim
 from rtraim.errors import InputError
+from rtraim.files.navigation import load_navigation
 from rtraim.files.recordings import Recordings
+from rtraim.protocols.rtcm.framing import Framer as RtcmFramer
+from rtraim.protocols.rtcm.msm import read_header
 from tests.support.cases import (
     EPOCHS,
     L5_NAV,
@@ -24,6 +28,8 @@ from tests.support.cases import (
     with_values,
 )
 from tests.support.logs import rebuilt, simulate, stream
+from tools.rtcm_encoding import frame as rtcm_frame
+from tools.rtcm_encoding import simulated_stream
 
 SAFE = ["safe"] * 6
 GPS, GALILEO = ([record for record in RECORDS if record[0] == letter] for letter in "GE")
@@ -129,8 +135,18 @@ def on_two_lines(epoch):
         ),
         OBS_HEADER + "".join(epoch * 2 for epoch in EPOCHS),
         bz2.compress(OBS.encode()),
+        OBS.replace("  ", " \u00a0"),
     ],
-    ids=["a line a band", "joined", "flag a column off", "time system a column off", "scaled", "twice", "bzip2"],
+    ids=[
+        "a line a band",
+        "joined",
+        "flag a column off",
+        "time system a column off",
+        "scaled",
+        "twice",
+        "bzip2",
+        "no-break spaces",
+    ],
 )
 def test_another_form_gives_the_same_reports(replay, observations):
     run = replay(observations, nav=NAV)
@@ -149,6 +165,51 @@ def test_another_form_gives_the_same_reports(replay, observations):
 def test_flaws_are_counted_and_the_first_is_shown(replay, observations, flaw):
     run = replay(observations, nav=NAV)
     assert run.statuses == SAFE and f"recording0 has {flaw}" in run.said
+
+
+def rtcm_epochs(epochs):
+    """The ephemerides, and the MSM of each epoch."""
+    pieces = [b""]
+    for frame in simulated_stream(stream(epochs)):
+        pieces[-1] += frame
+        message = read_header(int.from_bytes(frame[3:5]) >> 4, frame[3:-3])
+        pieces += [b""] * bool(message and not message.more_follow)
+    return pieces
+
+
+@pytest.mark.parametrize("kind", ["RINEX", "UBX", "RTCM"])
+def test_an_epoch_that_comes_twice_is_used_once_and_counted(replay, kind):
+    header, epochs = {
+        "RINEX": lambda: (OBS_HEADER.encode(), [epoch.encode() for epoch in EPOCHS]),
+        "UBX": lambda: (b"", [epoch.frames for epoch in simulate(6)]),
+        "RTCM": lambda: (b"", rtcm_epochs(simulate(6))),
+    }[kind]()
+    sets = NAV if header else ()
+    once, twice = (replay(header + b"".join(epoch * times for epoch in epochs), nav=sets) for times in (1, 2))
+    assert twice.statuses == SAFE and twice.reports == once.reports
+    assert "recording0 has 6 flaws" in twice.said and "flaw" not in once.said
+
+
+def test_messages_of_a_second_station_are_counted(replay):
+    def of_another_station(epoch):
+        payloads = [found.payload for found in RtcmFramer().feed(epoch) if read_header(found.kind, found.payload)]
+        return rtcm_frame(payloads[0][:2] + bytes([payloads[0][2] ^ 1]) + payloads[0][3:])
+
+    run = replay(b"".join(epoch + of_another_station(epoch) for epoch in rtcm_epochs(simulate(6))[:-1]))
+    assert run.statuses == SAFE and "6 MSM of recording0 are left out" in run.said
+
+
+def test_a_program_is_warned_of_damaged_frames(tmp_path):
+    first, second, third = simulate(3)
+    (tmp_path / "log").write_bytes(first.frames + second.rawx[:-1] + b"?" + third.frames)
+    with pytest.warns(UserWarning, match="1 raw-data frames"):
+        assert len(list(rtraim.replay(tmp_path / "log"))) == 2
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\n\n   \n"])
+def test_blank_lines_after_a_hatanaka_file_cost_nothing(replay, ending):
+    run = replay(hatanaka.rnx2crx(OBS.encode()) + ending, nav=NAV)
+    assert not run.status and run.statuses == SAFE and "ends with a blank line" in run.said
 
 
 def test_a_flaw_of_the_navigation_file_is_in_the_summary(replay):
@@ -220,6 +281,28 @@ def test_the_advice_names_the_cause(replay, recording, sets, advice):
     said = replay(recording, nav=sets).said
     assert advice in said
     assert not [wrong for wrong in ("baud", "record for longer", "wiring", "but no navigation") if wrong in said]
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "advice"),
+    [
+        (None, "--mask-deg 55", "lower --mask-deg"),
+        (None, "--max-satellites 4", "raise --max-satellites"),
+        (None, "--constellations E", "add GPS, which the receiver tracks"),
+        (None, "--hal 5", "have the receiver track GLONASS and BeiDou"),
+        (None, "--operation lpv200", "6 not safe: the levels are over"),
+        (lambda name, field, value: value if field < 3 else None, "--hal 30", "one band only"),
+        (lambda name, field, value: 15 if field % 3 == 2 and name[0] == "G" else value, "", "50% of the satellites"),
+    ],
+)
+def test_the_advice_tells_the_settings_from_the_sky(replay, change, flags, advice):
+    assert advice in replay(with_values(OBS, change) if change else OBS, nav=NAV, flags=flags).said
+
+
+def test_a_navigation_file_that_is_something_else_is_named(tmp_path):
+    (tmp_path / "brdc").write_text("<html>Log in</html>")
+    with pytest.raises(InputError, match="is a web page"):
+        load_navigation(tmp_path / "brdc")
 
 
 def test_a_cold_start_is_named_though_the_rest_is_safe(replay):

@@ -124,11 +124,11 @@ def _epochs(batch: list[EpochText], source: Source, from_navigation: Mapping[str
     order = order[np.isfinite(CHANNEL_FREQUENCY_HZ[places[order] % CHANNEL_COUNT])]  # the satellite sends it
     epochs, channels = np.divmod(places[order], CHANNEL_COUNT)
     code_m, cycles, doppler_hz, cn0_dbhz, lock_s, tracking = np.hstack([part[1] for part in parts]).take(order, axis=1)
-    wavelength_m = _wavelengths_m(layout, from_navigation, source)[channels]
+    wavelength_m = _wavelengths_m(layout, from_navigation)[channels]
     if (np.isnan(wavelength_m) & np.isfinite(cycles)).any():
         source.flaws.remark(
-            f"some GLONASS satellites in {source.name} have no frequency number, so their code is not smoothed; "
-            "a GLONASS navigation file, or GLONASS SLOT / FRQ # in the header, gives it"
+            f"some GLONASS satellites in {source.name} have no frequency number, or two, so their code is not "
+            "smoothed; a GLONASS navigation file of that day, or GLONASS SLOT / FRQ # in the header, gives it"
         )
     lock_s[np.array([text.power_failure for text in batch])[epochs]] = 0
     columns = code_m, cycles * wavelength_m, cn0_dbhz, 0 * code_m, lock_s, tracking, -doppler_hz * wavelength_m
@@ -176,14 +176,12 @@ def _signals(starts: Ints, lines: list[Numbered], system: SystemLayout, source: 
     )
 
 
-def _wavelengths_m(layout: Layout, from_navigation: Mapping[str, int], source: Source) -> Floats:
+def _wavelengths_m(layout: Layout, from_navigation: Mapping[str, int]) -> Floats:
     """By channel. A wrong frequency number would make the smoothed code drift, so one in doubt is not used."""
     numbers = np.full(len(SATELLITE_IDS), np.nan)
     for satellite, number in {**from_navigation, **layout.frequency_numbers}.items():
         if from_navigation.get(satellite, number) == number:
             numbers[SATELLITE_IDS[satellite]] = number
-        else:
-            source.flaws.remark(f"{source.name} and the navigation data disagree on GLONASS frequency numbers")
     offsets_hz = np.where(CHANNEL_STEP_HZ > 0, CHANNEL_STEP_HZ * numbers.repeat(SLOTS), 0)
     wavelengths_m: Floats = SPEED_OF_LIGHT_M_S / (CHANNEL_FREQUENCY_HZ + offsets_hz)
     return wavelengths_m

@@ -20,7 +20,7 @@ _PLAUSIBLE_LEAPS_S = range(13, 60)  # 255 means not known
 class RtcmDecoder:
     def __init__(self, counts: StreamCounts, near_s: float | None = None) -> None:
         self.calendar = Calendar(near_s)
-        self._counts, self._grouper = counts, Grouper()
+        self._counts, self._grouper = counts, Grouper(counts)
         self._undated: dict[tuple[int, str], UndatedSet] = {}  # the last of each type and satellite
 
     @property

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from rtraim.gnss.time import WEEK_S
+from rtraim.protocols.counts import StreamCounts
 from rtraim.protocols.rtcm.msm import Msm
 
 MAX_MESSAGES = 64  # in an epoch
@@ -29,7 +30,8 @@ class Grouper:
     Some streams flag too many messages, and filtered ones may flag none. Their habit is learnt in a few epochs.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, counts: StreamCounts) -> None:
+        self._counts = counts
         self._open: list[_Timed] = []
         self._closed: list[_Timed] = []  # the epoch before
         self._latest: _Timed | None = None
@@ -45,6 +47,10 @@ class Grouper:
         """The epochs that this message ends."""
         timed = self._timed(message, leap_s)
         if timed is None or self._is_of_another_station(timed) or self._is_late(timed):
+            if any(message == other.message for other in self._closed):
+                self._counts.repeats += message == self._closed[-1].message
+            else:
+                self._counts.rtcm_stray += 1
             return []
         self._latest, groups = timed, []
         if self._begins_another_epoch(timed):

@@ -12,6 +12,8 @@ from rtraim.protocols.ubx.sfrbx import decode_sfrbx
 class UbxDecoder:
     def __init__(self, counts: StreamCounts) -> None:
         self._counts, self._framer = counts, Framer()
+        self.merges_repeats = False
+        self._last_dated = b""  # a RAWX's payload
 
     def feed(self, chunk: bytes) -> list[Event]:
         damaged_before = self._framer.damaged
@@ -27,7 +29,11 @@ class UbxDecoder:
                 self._counts.pages += 1
                 return page
         elif kind == RXM_RAWX:
+            if self.merges_repeats and payload and payload == self._last_dated:
+                self._counts.repeats += 1
+                return None
             epoch = decode_rawx(payload)
+            self._last_dated = payload if epoch and epoch.time_s else b""
             self._counts.epochs += epoch is not None
             self._counts.malformed += epoch is None
             return epoch

@@ -7,6 +7,7 @@ import pytest
 
 from rtraim.gnss.observations import Epoch
 from rtraim.gnss.time import WEEK_S
+from rtraim.protocols.counts import StreamCounts
 from rtraim.protocols.rtcm.calendar import Calendar, Claim
 from rtraim.protocols.rtcm.grouping import Grouper
 from rtraim.protocols.rtcm.msm import Msm
@@ -26,7 +27,7 @@ def message(kind, second, last=False, station=0):
 
 def grouped(messages):
     """For each epoch: its second, its types, and how many messages had come when it ended."""
-    grouper = Grouper()
+    grouper = Grouper(StreamCounts())
     return [
         ((group.tow_ms - START_MS) // 1000, [one.kind for one in group.messages], count)
         for count, new in enumerate(messages, 1)
@@ -77,7 +78,7 @@ def test_two_stations_are_never_mixed():
 
 @pytest.mark.parametrize("sent_ms", [1000 * WEEK_S - 9000, 2**30 - 9000])
 def test_beidous_time_in_the_first_seconds_of_a_week(sent_ms):
-    assert Grouper().add(Msm(BEIDOU, 0, sent_ms, False, b""), 18)[0].tow_ms == 5000
+    assert Grouper(StreamCounts()).add(Msm(BEIDOU, 0, sent_ms, False, b""), 18)[0].tow_ms == 5000
 
 
 def test_the_week_steps_on_and_the_stream_overrules_a_given_date():
