@@ -1,12 +1,13 @@
 """Routes and truths from files, whose format is told by their content."""
 
 import math
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 
 from rtraim.errors import InputError
-from rtraim.files.opening import InputFile, decode_lines
+from rtraim.files.opening import InputFile, decode_lines, is_pipe
 from rtraim.files.positions.nmea import is_nmea, read_nmea
 from rtraim.files.positions.points import MAX_POINTS, Points
 from rtraim.files.positions.rinex import read_rinex_position
@@ -22,10 +23,12 @@ __all__ = ["TRUTH_HEADER", "Track", "Truth", "load_receiver_track", "load_route"
 
 _SAME_PLACE = (1e-5, 1e-5, 1.0)  # about a metre, in degrees, degrees and metres
 _FAR_FROM_ZERO_DEG = 1.0
+_TITLE_LINES = 1
 
 
 def load_route(path: str | Path) -> Track:
     """Any flaw is refused, because a route with a point left out is another route."""
+    _check_length(path)
     with InputFile(path) as file:
         points = Points(file.name, strict=True)
         read_table(enumerate(file.lines(), 1), points)
@@ -40,12 +43,14 @@ def load_truth(path: str | Path) -> Truth:
     with InputFile(path) as file:
         points, head = Points(file.name), file.head_text
         if is_rinex(head):
-            read_rinex_position(enumerate(file.lines(), 1), points)
+            read_rinex_position(enumerate(file.column_lines(), 1), points)
         elif is_rtklib(head):
+            _check_length(path)
             read_rtklib(enumerate(file.lines(), 1), points)
         elif file.is_receiver_log or is_nmea(head):
             points = _receiver_points(file, rtk_only=True)
         else:
+            _check_length(path)
             read_table(enumerate(file.lines(), 1), points)
     return _truth(points)
 
@@ -53,6 +58,17 @@ def load_truth(path: str | Path) -> Truth:
 def load_receiver_track(path: str | Path, rtk_only: bool) -> Truth:
     with InputFile(path) as file:
         return _truth(_receiver_points(file, rtk_only))
+
+
+def _check_length(path: str | Path) -> None:
+    """Counting the lines takes a second, where reading up to the limit takes minutes and most of a gigabyte."""
+    if is_pipe(path):
+        return
+    with InputFile(path) as file:
+        if any(
+            lines > MAX_POINTS + _TITLE_LINES for lines in accumulate(chunk.count(b"\n") for chunk in file.chunks())
+        ):
+            raise InputError(f"{file.name} must hold from 1 to {MAX_POINTS} positions; split the file")
 
 
 def _receiver_points(file: InputFile, rtk_only: bool) -> Points:

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from tools.benchmark import endurance, firmware, latency, page, peers
+from tools.benchmark import endurance, firmware, inputs, latency, page, peers
 
 BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "kernel": lambda _: peers.kernel(),
@@ -15,6 +15,8 @@ BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "coverage": lambda _: endurance.coverage(),
     "soak": endurance.soak,
     "page": page.week,
+    "inputs": inputs.growth,
+    "refusals": inputs.refusals,
     "firmware": firmware.firmware,
 }
 
