@@ -1,5 +1,6 @@
 """Skies for the board, as the monitor hands them to its own kernel from a simulated receiver."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from firmware_models.cortex_m.image import Epoch
@@ -25,8 +26,11 @@ SCENES = {
 
 
 def scene(name: str, config: Config) -> list[Epoch]:
-    pipeline = Pipeline(config)
-    events = inject(_clean_events(), [parse_fault(fault) for fault in SCENES[name]])
+    return epochs_of(Pipeline(config), inject(_clean_events(), [parse_fault(fault) for fault in SCENES[name]]))
+
+
+def epochs_of(pipeline: Pipeline, events: Iterable[Event]) -> list[Epoch]:
+    """The sky at which each epoch's solution settled."""
     solutions = (pipeline.solution for _ in pipeline.reports(events))
     return [Epoch(solution.view.time_s, solution.sky) for solution in solutions if solution]
 

@@ -1,25 +1,33 @@
-"""The kernel on a Cortex-M7: code, stack and workspace; and instruction counts on this machine, by callgrind."""
+"""The whole decision on an emulated Cortex-M7: flash, RAM, stack and instructions, checked against the host."""
 
+import argparse
 import re
-import shutil
 import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import median_low
 
+import numpy as np
+
+from firmware_models.cortex_m import board, image
+from firmware_models.cortex_m.image import KERNEL, Epoch
+from firmware_models.cortex_m.scenes import SCENES, epochs_of, scene
+from rtraim.integrity.engine import Engine
+from rtraim.integrity.records import LOS_ENU, RESIDUAL_M, SATELLITE
+from rtraim.monitor.pipeline import Pipeline
+from rtraim.monitor.settings import Config, engine_settings
 from tools.benchmark.processes import Command
+from tools.recordings import RECORDINGS
+from tools.skies import whole_sky, with_noise
 
-KERNEL = Path(__file__).parents[2] / "firmware_models" / "kernel"
 SOURCES = sorted(KERNEL.glob("rtraim_*.c"))
 STRICT = ("-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror")
-CORTEX_M7 = ("arm-none-eabi-gcc", "-mcpu=cortex-m7", "-mthumb", "-mfpu=fpv5-d16", "-mfloat-abi=hard")
 _FLAGS = (*STRICT, "-O2", "-fno-math-errno", "-DRTRAIM_MAX_SATELLITES=32")
-_SKIES = 20
-# Satellites, modes, satellites that each removes, HPL method and estimator, as stress.c takes them.
-_LOADS = {
-    "18 satellites, 90 modes, direct": (18, 90, 2, 0, 0),
-    "default caps (32, 1024), direct": (32, 1024, 2, 0, 0),
-    "default caps, no downdates, polygon": (32, 1024, 6, 5, 0),
-    "default caps, no downdates, polygon, when-needed": (32, 1024, 6, 5, 2),
-}
+_METHODS = ("direct", "disc")
+_HARD_SKIES, _EPOCHS_PER_SKY = 40, 10
+_RECORDINGS = ("hongkong_canyon", "kowloon_static", "kamakura_static", "galway_moving_l1")
+_COLUMNS = ("skies", "HPL", "satellites", "epochs", "excluding", "alerting", "median (M)", "most (M)", "stack (bytes)")
 
 
 def _output(command: Command, folder: Path) -> str:
@@ -41,27 +49,76 @@ def deepest_stack_bytes(folder: Path) -> int:
 
 
 def cross_compile(folder: Path) -> list[Path]:
-    _output([*CORTEX_M7, *_FLAGS, "-fcallgraph-info=su", "-c", *SOURCES], folder)
+    _output([*board.COMPILER, *_FLAGS, "-fcallgraph-info=su", "-c", *SOURCES], folder)
     return sorted(folder.glob("rtraim_*.o"))
 
 
+def hard_epochs(satellites: int) -> Iterator[Epoch]:
+    """Faults of 3 to 300 m on up to three satellites, or on a constellation. Those near a threshold cost the most."""
+    random = np.random.default_rng(satellites)
+    for _ in range(_HARD_SKIES):
+        clean = whole_sky(random, satellites)
+        owners = clean.rows[:, SATELLITE].astype(int)
+        letters = np.array([prior.constellation for prior in clean.priors])
+        for index in range(_EPOCHS_PER_SKY):
+            sky, hit = with_noise(random, clean), random.permutation(satellites) < random.integers(1, 4)
+            if random.random() < 0.3:
+                hit = letters == random.choice(letters)
+            errors_m = hit * random.standard_normal(satellites) * 10 ** random.uniform(0.5, 2.5)
+            sky.rows[:, RESIDUAL_M] += errors_m[owners] * sky.rows[:, LOS_ENU].any(axis=1)
+            yield Epoch(25.0 * index, sky)  # a hold lasts for two epochs, and each sky starts with no memory
+
+
+def _print_head(*columns: str) -> None:
+    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+
+
+def _print_cost(elf: Path, name: str, config: Config, epochs: Sequence[Epoch]) -> None:
+    settings = engine_settings(config)
+    answers = image.decide_on_board(elf, settings, epochs)
+    if difference := next(image.differences(answers, Engine(settings), epochs), None):
+        raise board.BoardError(f"{name}, {difference}")
+    millions = [one.instructions / 1e6 for one in answers]
+    cells = (
+        *(name, f"`{config.hpl}`", max(len(sky.priors) for _, sky in epochs), len(answers)),
+        sum(one.consistent and one.excluded > 0 for one in answers),
+        sum(not one.consistent for one in answers),
+        *(f"{median_low(millions):.2f}", f"{max(millions):.2f}", f"{max(one.stack_bytes for one in answers):,}"),
+    )
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
 def firmware(folder: Path) -> None:
-    if shutil.which(CORTEX_M7[0]):
-        code, data, zeroed = _output(["arm-none-eabi-size", "-t", *cross_compile(folder)], folder).split()[-6:-3]
-        print(f"Cortex-M7: {code} bytes of code, {data} + {zeroed} of data, {deepest_stack_bytes(folder)} of stack")
-    _output(["cc", *_FLAGS, KERNEL / "stress.c", *SOURCES, "-lm", "-o", "stress"], folder)
-    print(_output(["./stress", "0"], folder).partition("; ")[2].strip(), "(32 satellites)")
-    if not shutil.which("valgrind"):
-        return
-    print(f"| rtraim_evaluate | most instructions in {_SKIES} skies |\n|---|---|")
-    for index, (name, load) in enumerate(_LOADS.items()):
-        options = (
-            "--toggle-collect=rtraim_evaluate",
-            "--dump-after=rtraim_evaluate",
-            f"--callgrind-out-file=count{index}",
-        )
-        _output(["valgrind", "--tool=callgrind", *options, "./stress", str(_SKIES), *map(str, load)], folder)
-        totals = re.findall(
-            r"^totals: (\d+)", "".join(p.read_text() for p in folder.glob(f"count{index}.*")), re.MULTILINE
-        )
-        print(f"| {name} | {max(map(int, totals)):,} |", flush=True)
+    _print_head("limits", "flash (bytes)", "RAM without the stack (bytes)")
+    for limits in (image.SMALL, ()):
+        elf = image.build(folder, limits)
+        flash_bytes, ram_bytes = board.sizes(elf)
+        print(f"| {' '.join(limits) or 'default'} | {flash_bytes:,} | {ram_bytes:,} |")
+    cross_compile(folder)
+    print(f"\nThe deepest path of gcc's call graph takes {deepest_stack_bytes(folder):,} bytes of stack.\n")
+    _print_head(*_COLUMNS)
+    for config in (Config(hpl=method) for method in _METHODS):
+        for name in SCENES:
+            _print_cost(elf, name, config, scene(name, config))
+        for satellites in (32, 64):
+            _print_cost(elf, "random faults", config, list(hard_epochs(satellites)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="The board's costs on real recordings.")
+    parser.add_argument("folder", type=Path, help="the recordings of docs/validation.md")
+    parser.add_argument("names", nargs="*", default=_RECORDINGS, metavar="NAME", help=", ".join(RECORDINGS))
+    given = parser.parse_args()
+    if unknown := set(given.names) - set(RECORDINGS):
+        parser.error(f"there is no recording {min(unknown)}; choose among {', '.join(RECORDINGS)}")
+    with tempfile.TemporaryDirectory() as folder:
+        elf = image.build(Path(folder))
+        _print_head(*_COLUMNS)
+        for config in (Config(hpl=method) for method in _METHODS):
+            for name in given.names:
+                pipeline = Pipeline(config)
+                _print_cost(elf, name, config, epochs_of(pipeline, RECORDINGS[name].events(given.folder, pipeline)))
+
+
+if __name__ == "__main__":
+    main()
