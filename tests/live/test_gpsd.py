@@ -1,18 +1,19 @@
 """A real gpsd between the emulated receiver and the real command."""
 
 import socket
+from dataclasses import replace
 
 import pytest
 
 from rtraim import ConfigError
 from rtraim.live import gpsd as client
 from rtraim.live.gpsd import Address, GpsdPort, parse_address
-from rtraim.simulation.faults import Fault
+from rtraim.simulation.demo import DEMO
 from rtraim.simulation.scenario import Scenario
 from tests.support.live import RAW, Running, receiver
 from tests.support.peers import free_port, gpsd
 
-TWO_FAULTS = (Fault("G09", step_m=150, start_s=2, end_s=3), Fault("G15", step_m=-200, start_s=2, end_s=3))
+DEMOS_ALERT = tuple(replace(fault, start_s=3, end_s=5) for fault in DEMO.faults[1:3])  # brought forward
 
 
 def test_it_configures_through_gpsd_and_comes_back_after_a_restart(tmp_path):
@@ -29,7 +30,7 @@ def test_it_configures_through_gpsd_and_comes_back_after_a_restart(tmp_path):
     assert not device.firmware.wrote_past_ram
 
 
-def test_an_alert_shows_and_clears_through_a_gpsd_that_only_reads(tmp_path):
+def test_the_demos_alert_shows_and_clears_through_a_gpsd_that_only_reads(tmp_path):
     port = free_port()
     with (
         receiver(tmp_path) as device,
@@ -40,7 +41,7 @@ def test_an_alert_shows_and_clears_through_a_gpsd_that_only_reads(tmp_path):
         rival.says("gpsd holds it", "gpsd://localhost")
         run.says("answers no UBX command", "-b")
         assert device.firmware.received == b""
-        device.firmware.begin(Scenario(3600, 4, hot_start=True, faults=TWO_FAULTS))
+        device.firmware.begin(Scenario(3600, 4, hot_start=True, faults=DEMOS_ALERT))
         device.firmware.enabled.update(RAW)
         for status in ("safe", "alert", "safe"):
             run.next_report(status)
