@@ -1,5 +1,6 @@
 """Messages for the operator. A condition that lasts is repeated once a minute, not once an epoch."""
 
+import logging
 import re
 import threading
 import time
@@ -29,7 +30,10 @@ class Messenger:
             if gist in self._said_s:
                 return
             self._said_s[gist] = now_s
-        self.show(f"rtraim: {text}")
+        try:
+            self.show(f"rtraim: {text}")
+        except Exception:  # a program's own callback must not end the thread that reads the port
+            logging.getLogger("rtraim").exception("could not show the message: %s", text)
 
     def forget(self) -> None:
         with self._lock:

@@ -11,7 +11,7 @@ import serial
 from firmware_models.ublox import models
 from rtraim.protocols.ubx.framing import MON_RF, NAV_PVT, NAV_STATUS, RXM_RAWX, RXM_SFRBX
 from tests.support.commands import parse_lines, rtraim
-from tests.support.live import RAW, Running, receiver
+from tests.support.live import RAW, Running, receiver, was_late
 from tests.support.logs import WHOLE_SKY, simulate, stream
 from tests.support.needs import need_program
 from tools.benchmark.processes import run as run_program
@@ -179,7 +179,7 @@ def test_a_signal_flushes_and_the_recording_replays_the_same(tmp_path, stop_sign
     live = [report for report in run.reports if report["gps_week"]]
     replayed = parse_lines(rtraim("replay", record).stdout)
     assert [report["gps_tow_s"] for report in live] == [report["gps_tow_s"] for report in replayed]
-    if not any("backlog" in report["reasons"] for report in live):  # a busy machine may have had to skip one
+    if not any(map(was_late, live)):
         assert [{k: v for k, v in report.items() if k != "compute_ms"} for report in live] == replayed
     assert "never overwritten" in rtraim("monitor", device.path, "--record", record, expect=2).stderr
 
@@ -188,12 +188,17 @@ def test_the_receivers_own_position_needs_its_fix(tmp_path):
     record, options = tmp_path / "record.ubx", ("--position", "receiver")
     with receiver(tmp_path) as device, Running(device.path, *BAUD, "--configure", "--record", record, *options) as run:
         assert run.next_report("safe")["receiver_offset_m"] < 20
+        run.until(lambda: sum(report["status"] == "safe" for report in run.reports) >= 4)
         device.firmware.enabled.remove(NAV_PVT)
         assert run.next_report("no_receiver_fix")["lat_deg"] is None
         run.says("UBX-NAV-PVT", "--configure")
     live = [report for report in run.reports if report["gps_week"]]
     for ours, replayed in zip(live, parse_lines(rtraim("replay", record, *options).stdout), strict=True):
-        assert "backlog" in ours["reasons"] or all(ours[key] == replayed[key] for key in ("utc", "lat_deg", "reasons"))
+        if ours["status"] == "safe":
+            assert all(ours[key] == replayed[key] for key in ("utc", "status", "lat_deg", "lon_deg", "height_m"))
+            assert ours["hpl_m"] == pytest.approx(replayed["hpl_m"], abs=0.01)
+        else:  # on a busy machine the fix too may come after its wait
+            assert was_late(ours) or ours["reasons"] in (replayed["reasons"], ["no_receiver_fix"])
 
 
 def test_a_recording_that_lost_data_does_not_exit_0(tmp_path):

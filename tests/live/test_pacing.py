@@ -40,6 +40,11 @@ class Bench:
         return spoken
 
 
+def tagged(elapsed_s):
+    """Measurements of which only the time tag matters."""
+    return rebuilt(EPOCHS[0], tow_s=EPOCHS[0].tow_s + elapsed_s).rawx
+
+
 def test_in_time_it_equals_a_replay():
     bench = Bench()
     reports = [bench.feed([epoch], second, 0.019)[0] for second, epoch in enumerate(EPOCHS)]
@@ -84,8 +89,8 @@ def test_epochs_that_come_ever_later_go_stale_until_they_catch_up():
 
 def test_a_host_clock_that_runs_fast_is_no_lag():
     bench = Bench()
-    for index, epoch in enumerate(simulate(20_000, rate_hz=0.01, hot_start=False)[::20]):
-        bench.feed([epoch], 2000 * index * 1.0001)
+    for elapsed_s in range(0, 20_000, 2000):
+        bench.receive(tagged(elapsed_s), elapsed_s * 1.0001)
     assert bench.pacer.worst_lag_s == 0
 
 
@@ -138,9 +143,9 @@ def test_a_step_in_the_time_tags_does_not_make_a_prompt_link_look_late(shift_s, 
 
 
 def test_a_standing_lag_is_never_put_down_to_the_hosts_clock():
-    bench, epochs = Bench(), simulate(20_000, rate_hz=0.01, hot_start=False)
-    for index, epoch in enumerate(epochs):
-        bench.feed([epoch], 100 * index + 2 * (index > 0))
+    bench = Bench()
+    for elapsed_s in range(0, 20_000, 100):
+        bench.receive(tagged(elapsed_s), elapsed_s + 2 * (elapsed_s > 0))
     assert bench.pacer.lag_s > 1.9
 
 

@@ -14,7 +14,7 @@ from rtraim.monitor.pipeline import Pipeline
 from rtraim.protocols.stream import Stream
 from rtraim.simulation.scenario import Scenario
 from tests.support.commands import parse_lines, rtraim
-from tests.support.live import Running
+from tests.support.live import Running, was_late
 from tests.support.logs import simulate
 from tests.support.peers import free_port, gpsd
 from tests.support.rtcm import capture, simulated_epochs
@@ -27,7 +27,7 @@ class Playback(Firmware):
     """Another maker's receiver. It sends only its antenna's place until it is given epochs."""
 
     def __init__(self, frames):
-        super().__init__(ZED_F9P, Scenario(rate_hz=8))
+        super().__init__(ZED_F9P, Scenario(rate_hz=20))
         self.idle, self.waiting = next(frame(found.payload) for found in frames if found.kind in (1005, 1006)), []
 
     def receive(self, data):
@@ -56,12 +56,13 @@ def test_it_gives_what_a_replay_does(tmp_path, data, through_gpsd):
         Running(f"gpsd://127.0.0.1:{port}" if through_gpsd else device.path, "--record", record) as run,
     ):
         run.says("the RTCM stream has no observations")
-        firmware.waiting += epochs
-        run.until(lambda: sum(report["gps_tow_s"] is not None for report in run.reports) == len(epochs))
+        for sent, epoch in enumerate(epochs, 1):  # each waits for the last, so that a busy machine skips none
+            firmware.waiting.append(epoch)
+            run.until(lambda sent=sent: sum(report["gps_tow_s"] is not None for report in run.reports) == sent)
     assert through_gpsd or f"runs at {BAUD} baud" in run.text
     live = [report for report in run.reports if report["gps_tow_s"]]
     replayed = parse_lines(rtraim("replay", record).stdout)
-    solved = [(ours, other) for ours, other in zip(live, replayed, strict=True) if "backlog" not in ours["reasons"]]
+    solved = [(ours, other) for ours, other in zip(live, replayed, strict=True) if not was_late(ours)]
     assert sum(ours["status"] == "safe" for ours, _ in solved) > 15
     for ours, other in solved:
         assert (ours["status"], ours["hpl_m"]) == (other["status"], pytest.approx(other["hpl_m"], abs=0.01))

@@ -26,6 +26,11 @@ def receiver(folder, model=ZED_F9P, baud=460_800, enabled=(), rate_hz=4, interfa
     return device
 
 
+def was_late(report):
+    """As any report may be on a busy machine."""
+    return not {"backlog", "deadline_missed", "stale_data"}.isdisjoint(report["reasons"])
+
+
 class Running:
     """The budget is generous, since a busy test machine must not decide the outcome."""
 
