@@ -13,7 +13,8 @@ from rtraim.integrity.records import FIXED_COLUMNS, Decision, Sky
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, Settings
 
 KERNEL = board.HERE.parent / "kernel"
-SMALL = ("-DRTRAIM_MAX_SATELLITES=32", "-DRTRAIM_MAX_LISTED=256")  # limits for a part with less RAM
+# Limits for a part with less RAM, which still hold a usual whole sky.
+SMALL = ("-DRTRAIM_MAX_SATELLITES=48", "-DRTRAIM_MAX_STATES=17", "-DRTRAIM_MAX_LISTED=384")
 
 _ANSWER = struct.Struct("<7Q7d")
 _FIGURE_TOLERANCE = 0.0015  # levels are whole millimetres, and newlib's last bit may tip one over

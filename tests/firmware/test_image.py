@@ -1,6 +1,7 @@
 """The whole decision on the emulated Cortex-M7, against both kernels on the host."""
 
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
@@ -11,6 +12,7 @@ from rtraim.integrity.engine import Engine
 from rtraim.integrity.kernel import select_kernel
 from rtraim.monitor.settings import engine_settings
 from tests.support.needs import need_program
+from tools.benchmark.firmware import hard_epochs
 
 DEFAULT = engine_settings(Config())
 
@@ -72,9 +74,13 @@ def test_a_difference_would_be_noticed(full, c_kernel):
         assert len(list(image.differences([wrong], Engine(DEFAULT, c_kernel), epochs))) == 1
 
 
-def test_smaller_limits_take_less_ram_and_give_the_same_decisions(full, small, kernels):
-    assert board.sizes(small).ram_bytes < 0.4 * board.sizes(full).ram_bytes
-    answers = agreed(small, DEFAULT, scene("a satellite is excluded", Config(constellations="G,E,R")), kernels)
-    assert answers[-1].excluded == 1
+def test_random_faults_near_the_thresholds(full, c_kernel):
+    answers = agreed(full, DEFAULT, list(islice(hard_epochs(32), 20)), [c_kernel])
+    assert {(bool(one.consistent), bool(one.excluded)) for one in answers} == {(1, 0), (1, 1), (0, 0)}
+
+
+def test_smaller_limits_take_less_ram_and_give_the_same_decisions(full, small, c_kernel):
+    assert board.sizes(small).ram_bytes < 0.5 * board.sizes(full).ram_bytes
+    assert agreed(small, DEFAULT, scene("a satellite is excluded", Config()), [c_kernel])[-1].excluded == 1
     with pytest.raises(board.BoardError, match="larger than this image's limits"):
-        image.decide_on_board(small, DEFAULT, scene("no fault", Config()))
+        image.decide_on_board(small, DEFAULT, [next(hard_epochs(49))])

@@ -23,7 +23,7 @@ from tools.skies import whole_sky, with_noise
 
 SOURCES = sorted(KERNEL.glob("rtraim_*.c"))
 STRICT = ("-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror")
-_FLAGS = (*STRICT, "-O2", "-fno-math-errno", "-DRTRAIM_MAX_SATELLITES=32")
+_FLAGS = (*STRICT, "-O2", "-fno-math-errno")
 _METHODS = ("direct", "disc")
 _HARD_SKIES, _EPOCHS_PER_SKY = 40, 10
 _RECORDINGS = ("hongkong_canyon", "kowloon_static", "kamakura_static", "galway_moving_l1")
@@ -102,6 +102,11 @@ def firmware(folder: Path) -> None:
             _print_cost(elf, name, config, scene(name, config))
         for satellites in (32, 64):
             _print_cost(elf, "random faults", config, list(hard_epochs(satellites)))
+    hardest = list(hard_epochs(64))
+    # Under a limit that is hard to meet, both of these search.
+    _print_cost(elf, "random faults, `--hal 15`", Config(hpl="disc", hal_m=15), hardest)
+    searching = Config(hpl="direct", hal_m=15, estimator="when-needed")
+    _print_cost(elf, "random faults, `--hal 15 --estimator when-needed`", searching, hardest[:_EPOCHS_PER_SKY])
 
 
 def main() -> None:
