@@ -1,16 +1,26 @@
-"""Runs the benchmarks of docs/performance.md: all of them in a quarter of an hour, or those that are named."""
+"""Runs the benchmarks of docs/performance.md, and prints their tables. The quick ones take a few minutes in all."""
 
 import argparse
+import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from tools.benchmark import endurance, firmware, inputs, latency, page, peers
+from tools.benchmark import endurance, epochs, firmware, inputs, latency, page, peers, replays
 
-BENCHMARKS: dict[str, Callable[[Path], None]] = {
-    "kernel": lambda _: peers.kernel(),
-    "epoch": lambda _: peers.epoch(),
-    "replay": peers.replay,
+Benchmarks = dict[str, Callable[[Path], None]]  # each is given an empty folder
+
+
+def _quick(data: Path | None) -> Benchmarks:
+    return {
+        "epochs": lambda folder: epochs.epochs(folder, data),
+        "replay": lambda folder: replays.replay(folder, data),
+        "numpy": epochs.numpy_kernel,
+        "kernel": lambda _: peers.kernel(),
+    }
+
+
+_OTHERS: Benchmarks = {
     "latency": lambda _: latency.latency(),
     "coverage": lambda _: endurance.coverage(),
     "soak": endurance.soak,
@@ -23,14 +33,30 @@ BENCHMARKS: dict[str, Callable[[Path], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-    names = parser.parse_args().names or BENCHMARKS
-    if unknown := set(names) - set(BENCHMARKS):
-        parser.error(f"there is no benchmark {min(unknown)}; choose among {', '.join(BENCHMARKS)}")
+    choices = f"{', '.join(_quick(None))}, which run by default; {', '.join(_OTHERS)}; or all"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("RTRAIM_DATA"),
+        metavar="FOLDER",
+        help="of the public recordings; by default RTRAIM_DATA",
+    )
+    arguments = parser.parse_args()
+    if arguments.data is None:
+        print("Only simulated logs are used; give --data for the public recordings.")
+    elif not arguments.data.is_dir():
+        parser.error(f"{arguments.data} is not a folder; docs/validation.md lists what it should hold")
+    quick = _quick(arguments.data)
+    benchmarks = quick | _OTHERS
+    names = benchmarks if arguments.names == ["all"] else arguments.names or quick
+    if unknown := set(names) - set(benchmarks):
+        parser.error(f"there is no benchmark {min(unknown)}; choose among {choices}")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is not compiled again at each start
     for name in names:
         print(f"\n## {name}\n", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            BENCHMARKS[name](Path(folder))
+            benchmarks[name](Path(folder))
 
 
 if __name__ == "__main__":

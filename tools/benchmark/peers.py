@@ -1,13 +1,9 @@
-"""The kernel against sidereon, and a replay against RTKLIB. The contenders take turns, and the best time counts."""
+"""The kernel against sidereon. The contenders take turns, and the best time counts."""
 
 import importlib
-import shutil
-import statistics
-import time
 import timeit
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -17,13 +13,7 @@ from rtraim.integrity.engine import Engine
 from rtraim.integrity.kernel import select_kernel
 from rtraim.integrity.records import LOS_ENU, VAR_ACC_M2, VAR_INT_M2
 from rtraim.integrity.support_data import support_data_from_tables
-from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.settings import engine_settings
-from rtraim.outputs.formats.nmea import NmeaFormatter
-from rtraim.simulation.receiver import SimulatedReceiver
-from rtraim.simulation.scenario import Scenario
-from tools.benchmark.processes import RTRAIM, Command, run, wall_time_s
-from tools.rtklib import rtklib_commands
 from tools.skies import Sky, nominal_sky
 
 _TURNS = 7
@@ -100,36 +90,3 @@ def kernel() -> None:
         modes = len(modes) - 1 if isinstance(modes, list) else modes  # sidereon lists the fault-free one too
         ratio = times_us.get("sidereon", np.nan) / times_us[name]
         print(f"| {name} | {modes} | {getattr(found, 'vpl_m', np.nan):.2f} | {times_us[name]:.1f} | {ratio:.1f} |")
-
-
-def replay(folder: Path) -> None:
-    log = folder / "hour.ubx"
-    run([*RTRAIM, "simulate", "-o", log, "--duration", "1h"])
-    contenders: dict[str, Sequence[Command]] = {
-        "rtraim replay": [[*RTRAIM, "replay", log, "--jsonl", folder / "hour.jsonl"]]
-    }
-    if shutil.which("convbin"):
-        contenders["convbin + rnx2rtkp"] = rtklib_commands(log)
-    contenders["rtraim --version"] = [[*RTRAIM, "--version"]]
-    turns = [{name: wall_time_s(*commands) for name, commands in contenders.items()} for _ in range(_TURNS)]
-    best_s = {name: min(turn[name] for turn in turns) for name in contenders}
-    print("a simulated hour at 1 Hz:", "; ".join(f"{name} {time_s:.2f} s" for name, time_s in best_s.items()))
-    print(f"rtraim's time over RTKLIB's: {best_s['rtraim replay'] / best_s.get('convbin + rnx2rtkp', np.nan):.1f}")
-
-
-def epoch() -> None:
-    chunks = [simulated.pages + simulated.rawx for simulated in SimulatedReceiver(Scenario(duration_s=3600))]
-    to_report_ms, to_nmea_ms = min(_median_epoch_ms(chunks) for _ in range(_TURNS))
-    print(f"median epoch, from its bytes: {to_report_ms:.2f} ms to the report, {to_nmea_ms:.2f} ms to the NMEA")
-
-
-def _median_epoch_ms(chunks: list[bytes]) -> list[float]:
-    monitor, times_s = Pipeline(), []
-    to_nmea, monitor.reporter.wants_quality = NmeaFormatter(), True
-    for chunk in chunks:
-        started_s = time.perf_counter()
-        (report,) = monitor.feed(chunk)
-        solved_s = time.perf_counter()
-        to_nmea(report)
-        times_s.append((solved_s - started_s, time.perf_counter() - started_s))
-    return [1000 * statistics.median(column) for column in zip(*times_s, strict=True)]
