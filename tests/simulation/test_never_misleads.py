@@ -51,6 +51,13 @@ def test_a_fault_is_excluded_or_alerted(target, error, hpl):
         assert (last.status, last.excluded) == ("safe", faulty)
 
 
+@pytest.mark.parametrize("target", [*DUAL_BAND, *SINGLE_BAND, *WHOLE_SKY])
+def test_a_slow_ramp_stays_inside_the_tightest_levels_while_it_hides(target):
+    reports = reports_with(f"{target}:ramp=2", hpl="disc")
+    hidden = [report for report in reports[ONSET_S:] if report.status == "safe" and not report.excluded]
+    assert len(hidden) >= 10 and not misleading(reports, TOKYO)
+
+
 @pytest.mark.parametrize("error", ["step=300", "ramp=10"])
 @pytest.mark.parametrize("target", ["G03/L1CA", "E11/E5b", "E/E1", "R/G2"])
 def test_a_fault_on_one_band_does_not_mislead(target, error):
