@@ -56,7 +56,7 @@ def calibrate(
     recordings = recordings_for(monitor, files, nav or ())
     with progress_bar(max(1, recordings.total_bytes)) as advance:
         found = survey.calibrate(monitor, _events(recordings, advance), reference)
-    for line in recordings.flaws.lines():
+    for line in recordings.losses():
         tell(f"rtraim: {line}")
     if found.without_truth and not found.epochs:
         raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")

@@ -138,7 +138,7 @@ class Outputs:
         causes = self.adviser.about_epochs()
         if not tally.positions and (cure := diagnose_rtcm(counts, self._monitor.has_navigation)):
             causes = [(0, cure)]
-        elif not tally.hpl_m.count and counts.damaged > counts.epochs:
+        elif not tally.hpl_m.count and counts.lost_frames > counts.epochs:
             causes = [(0, "most measurements were lost on the way from the receiver; record again with less data")]
         lines = [f"{count} not safe: {words}" for count, words in causes]
         if causes and not tally.hpl_m.count:

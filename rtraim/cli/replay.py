@@ -67,7 +67,7 @@ def replay(
     inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
     progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
     outputs = Outputs(output, monitor, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
-    status = _play(monitor, paced, outputs, fail_on_alert, recordings.flaws.lines)
+    status = _play(monitor, paced, outputs, fail_on_alert, recordings.summary)
     warn_of_idle_faults(to_inject, felt)
     raise Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
 

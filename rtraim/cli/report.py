@@ -52,7 +52,7 @@ def report(
         if not methods.config:  # one file may serve every command
             raise ConfigError(f"{idle}; leave them out, or give the recording")
         tell(f"rtraim: {idle}")
-    reports = _read(files) if kinds == {True} else _replayed(files, nav or (), config)
+    reports = _read(files) if kinds == {True} else _replayed(files, nav or (), config, remarks)
     run = collect_run(_until_damage(reports, remarks), reference)
     if reference and run.positions and not run.compared:
         raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")
@@ -75,10 +75,14 @@ def _read(files: Sequence[str]) -> _Reports:
             yield from read_objects(file)
 
 
-def _replayed(files: Sequence[str], nav: Sequence[Path], config: Config) -> _Reports:
+def _replayed(files: Sequence[str], nav: Sequence[Path], config: Config, remarks: list[str]) -> _Reports:
     monitor = Pipeline(config, clock=time.perf_counter)
-    for made in monitor.reports(recordings_for(monitor, files, nav).events()):
-        yield files[0], made.to_dict()
+    recordings = recordings_for(monitor, files, nav)
+    try:
+        for made in monitor.reports(recordings.events()):
+            yield files[0], made.to_dict()
+    finally:
+        remarks += recordings.losses()
 
 
 def _until_damage(reports: _Reports, remarks: list[str]) -> _Reports:

@@ -11,16 +11,17 @@ from rtraim.gnss.observations import Epoch
 from rtraim.navigation.records import NavigationRecord, Page
 from rtraim.navigation.store import NavigationStore
 from rtraim.navigation.systems import is_in_service
+from rtraim.protocols.flaws import Flaws
 from rtraim.protocols.rinex.header import is_rinex
 from rtraim.protocols.rinex.navigation import read_navigation
 from rtraim.protocols.stream import Stream
 
 
-def load_almanac(path: str | Path, near_s: float) -> list[Entry]:
+def load_almanac(path: str | Path, near_s: float, flaws: Flaws | None = None) -> list[Entry]:
     """One entry for each satellite. `near_s` settles truncated weeks, and the choice among several sets."""
     with InputFile(path) as file:
         if is_rinex(file.head_text):
-            entries = _nearest(read_navigation(file.name, file.column_lines()), near_s)
+            entries = _nearest(read_navigation(file.name, file.column_lines(), flaws), near_s)
         elif file.is_receiver_log:
             entries = _nearest(_records_in_log(file, near_s), near_s)
         else:
@@ -58,5 +59,16 @@ def _nearest(records: Iterable[NavigationRecord], near_s: float) -> list[Entry]:
     def remoteness(record: NavigationRecord) -> tuple[float, bool]:
         return abs(record.toe_s - near_s), record.message.name == "FNAV"
 
-    chosen = {record.satellite: record for record in sorted(records, key=remoteness, reverse=True) if record.ephemeris}
-    return [Entry(kepler_orbit(one.ephemeris.orbit), is_in_service(one)) for one in chosen.values() if one.ephemeris]
+    chosen: dict[str, NavigationRecord] = {}
+    warned = set[str]()  # by a nearer record that has lost its set
+    for record in sorted(records, key=remoteness, reverse=True):
+        if record.ephemeris:
+            chosen[record.satellite] = record
+            warned.discard(record.satellite)
+        elif not is_in_service(record):
+            warned.add(record.satellite)
+    return [
+        Entry(kepler_orbit(record.ephemeris.orbit), is_in_service(record) and name not in warned)
+        for name, record in chosen.items()
+        if record.ephemeris
+    ]

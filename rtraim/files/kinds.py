@@ -18,6 +18,10 @@ _KINDS = (
         r"(?i)\b(0x)?b5[ ,]*(0x)?62[ ,]*(0x)?0[12a]",
         "holds UBX as hexadecimal text; turn it into bytes, as with xxd -r -p",
     ),
+    (
+        r"(\xef\xbf\xbd|\xc2\xb5)b[\x01\x02\x0a]|\A\xff\xfe.*b\x00[\x01\x02]\x00",
+        "is UBX that was saved as text, as by an editor or PowerShell's >; copy or record it again, as bytes",
+    ),
     (r"\$@.{2}[\x00-\xff][\x0f\x10\x2f\x30\x17]", f"looks like Septentrio's SBF; {_CONVERT}"),
     (r"\xaa\x44[\x12\x13\xb5]|(?m:^#RANGE)", f"looks like a NovAtel or Unicore log; {_CONVERT}"),
     (r"\A.{257}ustar", "is a tar archive; unpack it first"),

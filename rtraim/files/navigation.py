@@ -1,21 +1,26 @@
 """Navigation files, as given with --nav."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rtraim.errors import InputError
 from rtraim.files.kinds import foreign_kind
-from rtraim.files.opening import InputFile, archive_members
+from rtraim.files.opening import InputFile, archive_members, is_pipe
 from rtraim.navigation.records import NavigationRecord
 from rtraim.navigation.systems import is_in_service
 from rtraim.protocols.flaws import Flaws
 from rtraim.protocols.rinex.header import NAVIGATION, is_hatanaka, is_rinex, kind_of
 from rtraim.protocols.rinex.navigation import MAX_RECORDS, Navigation, read_navigation
 
+_RECORD_START = re.compile(rb"\n[GERCJ]?[ \d]\d [ \d]\d")
+_TOO_MANY = f"the navigation files hold over {MAX_RECORDS} sets; pass only the days that you need"
+
 
 def load_navigation(*paths: str | Path, flaws: Flaws | None = None, allow_late: bool = False) -> Navigation:
     """All the files as one. With `allow_late`, a set counts from when it is usually sent, whatever its stamp says."""
     flaws, navigation, empty = flaws or Flaws(), Navigation(), []
+    _check_count(paths)
     for path in paths:
         for member in _navigation_members(path):
             with InputFile(path, member) as file:
@@ -25,7 +30,7 @@ def load_navigation(*paths: str | Path, flaws: Flaws | None = None, allow_late: 
             navigation.records += part.records
             navigation.ionosphere += part.ionosphere
             if len(navigation.records) > MAX_RECORDS:
-                raise InputError(f"the navigation files hold over {MAX_RECORDS} sets; pass only the days that you need")
+                raise InputError(_TOO_MANY)
             if not any(record.ephemeris for record in part):
                 flaw = flaws.first_in(file.name)
                 cause = f" (line {flaw.line}: {flaw.problem})" if flaw else ""
@@ -37,6 +42,17 @@ def load_navigation(*paths: str | Path, flaws: Flaws | None = None, allow_late: 
     if allow_late:
         navigation.records = list(_brought_forward(navigation.records))
     return navigation
+
+
+def _check_count(paths: Iterable[str | Path]) -> None:
+    """Counting the sets is far quicker than reading up to the limit."""
+    count = 0
+    files = ((path, member) for path in paths if not is_pipe(path) for member in _navigation_members(path))
+    for path, member in files:
+        with InputFile(path, member) as file:
+            for chunk in file.chunks() if kind_of(file.head_text) == NAVIGATION else ():
+                if (count := count + len(_RECORD_START.findall(chunk))) > MAX_RECORDS:
+                    raise InputError(_TOO_MANY)
 
 
 def _navigation_members(path: str | Path) -> Sequence[str | None]:

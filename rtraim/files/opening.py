@@ -48,7 +48,7 @@ class InputFile:
 
     @property
     def head_text(self) -> str:
-        return self.head.decode(_encoding(self.head), errors="replace")
+        return self.head.decode(_encoding(self.head), errors="replace").replace("\u00a0", " ")
 
     @property
     def is_receiver_log(self) -> bool:

@@ -48,6 +48,16 @@ class Recordings:
                     yield from self._events_of(self._current)
             self._finished_bytes += size
 
+    def losses(self) -> list[str]:
+        """All that could not be read so far."""
+        lost = self.stream.counts.lost_frames
+        return self.flaws.lines() + [f"{lost} raw-data frames were cut short or corrupt"] * bool(lost)
+
+    def summary(self) -> list[str]:
+        """Without the damaged frames. A logger is stopped at any byte, so an end within an epoch is no flaw."""
+        is_cut = self._finished_bytes == self.total_bytes and self.stream.is_within_epoch
+        return self.flaws.lines() + ["the recording ends within an epoch, which is left out"] * is_cut
+
     def _events_of(self, file: InputFile) -> Iterator[Event]:
         if not is_rinex(file.head_text):
             yield from self._frames_of(file)

@@ -25,9 +25,7 @@ def replay(
 
     def reports() -> Iterator[Report]:
         yield from pipeline.reports(recordings.events())
-        if lost := recordings.stream.counts.lost_frames:
-            recordings.flaws.remark(f"{lost} raw-data frames were cut short or corrupt")
-        if lines := recordings.flaws.lines():
+        if lines := recordings.losses():
             warnings.warn("; ".join(lines), stacklevel=2)
 
     return reports()

@@ -42,6 +42,8 @@ def load_truth(path: str | Path) -> Truth:
     """From a table, RTKLIB's .pos, NMEA, a UBX log's RTK fixes, or a RINEX header. Show the user its `notes`."""
     with InputFile(path) as file:
         points, head = Points(file.name), file.head_text
+        if not head:
+            raise InputError(f"{file.name} is empty; write or copy it again")
         if is_rinex(head):
             read_rinex_position(enumerate(file.column_lines(), 1), points)
         elif is_rtklib(head):
@@ -91,8 +93,8 @@ def _table(points: Points) -> Floats:
     if not len(points) and points.gaps and not points.flaws:
         raise InputError(f"{points.name} has no whole position in its {points.gaps} records; fill in the coordinates")
     if not len(points):
-        problem = f", {points.first_flaw}" if points.flaws else f" must hold from 1 to {MAX_POINTS} positions"
-        raise InputError(points.name + problem + ("" if points.flaws else "; check the file"))
+        empty = f" has a header and nothing under it, and must hold from 1 to {MAX_POINTS} positions; write it again"
+        raise InputError(points.name + (f", {points.first_flaw}" if points.flaws else empty))
     table = np.frombuffer(points.values).reshape(-1, 4)
     if points.period_s == WEEK_S:
         table[:, 0] -= WEEK_S * np.cumsum(np.round(np.diff(table[:, 0], prepend=table[0, 0]) / WEEK_S))

@@ -13,6 +13,7 @@ from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, diagnose_rtcm
 from rtraim.outputs.reception import Reception
 from rtraim.protocols.counts import StreamCounts
 from rtraim.ranging.bands import WEAKEST_DBHZ
+from rtraim.ranging.error_model import Environment
 
 _SECOND_CAUSE_SHARE = 0.2  # of the lost epochs
 _WORTH_A_HINT = 0.15  # of the tracked satellites
@@ -20,6 +21,8 @@ _REGIONAL = {"J"}
 _IN_FILES = (Lack.TIMELY_STAMP, Lack.SYSTEM_IN_FILES, Lack.TIME_IN_FILES, Lack.SET_IN_FILES)
 _MIXED_FILE = "pass that day's mixed (_MN) navigation file with --nav"
 _CLEARER_SKY = "give the antenna a clearer sky, and turn on every constellation"
+_ON_SIGNALS = "give the antenna a clearer sky, and look for interference"
+_AWAY_FROM_WALLS = "move the antenna away from walls, or fit a model to it with rtraim calibrate"
 _L5 = "GPS is tracked on L5, which is not yet broadcast as healthy; --allow-unhealthy-l5 uses it anyway"
 _SPOOFING = "there are signs of spoofing; do not trust this receiver's position there"
 
@@ -37,14 +40,12 @@ _WORDS: dict[Cause, str] = {
     Unused.SATELLITE_CAP: "many satellites are shed for the cap on work; raise --max-satellites",
     Unused.UNHEALTHY: "satellites of {systems} are marked unhealthy; only other satellites can take their place",
     Unused.NO_ACCURACY: "satellites of {systems} state no usable accuracy; only other satellites can take their place",
-    Unused.INVALID_RANGE: "ranges of {systems} are impossible, marked invalid or too weak; look for interference, "
-    "or check the converter that wrote the file",
-    Unused.CODE_CARRIER_MISMATCH: "the signals of satellites of {systems} disagree with each other; look for "
-    "interference, or check the converter that wrote the file",
+    Unused.INVALID_RANGE: "ranges of {systems} are too weak, impossible or marked invalid; {on_signals}",
+    Unused.CODE_CARRIER_MISMATCH: "the signals of satellites of {systems} disagree with each other; {on_signals}",
     Reason.RISK_NOT_MONITORED: "faults that cannot be monitored use up the risk budget; raise --risk or "
     "--max-fault-modes if it was lowered, or use support data that suit the operation (paper-vertical is for lpv200)",
     Reason.FAULT_NOT_EXCLUDED: "the ranges disagree more than the error model allows, through a fault or reflections; "
-    "among buildings or trees, use --environment urban",
+    "{on_reflections}",
     Reason.NO_CONVERGENCE: "the ranges fit no place on Earth; check that they and the navigation data are of the "
     "same time, and that --max-position-iterations was not lowered",
     Reason.TIME_NOT_ADVANCING: "the time repeats or steps back; give the files in order, and each only once",
@@ -92,7 +93,7 @@ class Adviser:
         if cause is Unused.INVALID_RANGE and self._weak_share >= _WORTH_A_HINT:
             return (
                 f"{self._weak_share:.0%} of the satellites are too weak to use, under {WEAKEST_DBHZ:.0f} dB-Hz; "
-                "give the antenna a clearer sky or use a better one, and look for interference"
+                f"{_ON_SIGNALS}"
             )
         if cause in (Reason.TIME_UNKNOWN, Unused.TIME_UNKNOWN):
             return self._about_the_date()
@@ -112,7 +113,12 @@ class Adviser:
                 "L5 needs CNAV, which only RINEX 4 holds, and E5a needs F/NAV"
             )
         if cause in _WORDS:
-            return _WORDS[cause].format(systems=systems)
+            is_urban, is_rinex = self._monitor.config.environment == Environment.URBAN, not self._counts.bytes_read
+            return _WORDS[cause].format(
+                systems=systems,
+                on_signals=_ON_SIGNALS + ", or check the converter that wrote the file" * is_rinex,
+                on_reflections=_AWAY_FROM_WALLS if is_urban else "among buildings or trees, use --environment urban",
+            )
         return f"see {cause} in docs/outputs.md"
 
     @property

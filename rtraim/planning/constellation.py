@@ -15,6 +15,7 @@ from rtraim.gnss.constellations import CONSTELLATIONS, GALILEO, GPS
 from rtraim.gnss.time import WEEK_S, to_utc
 from rtraim.monitor.settings import Config, letters_of
 from rtraim.planning.geometry import engine_order
+from rtraim.protocols.flaws import Flaws
 
 OLD_ALMANAC_DAYS = 14
 _FEWEST_IN_A_WHOLE_CONSTELLATION = 20
@@ -40,7 +41,8 @@ class Satellites:
 
 def assemble(sources: Sources, config: Config, start_s: float | None, duration_s: float, now_s: float) -> Satellites:
     """Without a start, it is that of the newest almanac's week."""
-    entries, removed = _load(sources, start_s or now_s), _names(sources.without)
+    flaws = Flaws()
+    entries, removed = _load(sources, start_s or now_s, flaws), _names(sources.without)
     known = {*CONSTELLATIONS, *(entry.orbit.satellite for found in entries.values() for entry in found)}
     known |= {orbit.satellite for letter in CONSTELLATIONS if letter not in entries for orbit in nominal_orbits(letter)}
     if unknown := removed - known:
@@ -52,7 +54,7 @@ def assemble(sources: Sources, config: Config, start_s: float | None, duration_s
     dates_s = {letter: median(entry.orbit.toe_s for entry in found) for letter, found in real.items()}
     start_s = start_s or max(dates_s.values(), default=NOMINAL_EPOCH_S) // WEEK_S * WEEK_S
 
-    orbits, nominal, absent, parts, warnings = [], [], [], [], []
+    orbits, nominal, absent, parts, warnings = [], [], [], [], flaws.lines()
     for letter in letters:
         name, given = CONSTELLATIONS[letter].name, real.get(letter) or [Entry(o, True) for o in nominal_orbits(letter)]
         kept = [entry.orbit for entry in given if entry.healthy and entry.orbit.satellite not in removed]
@@ -76,14 +78,14 @@ def assemble(sources: Sources, config: Config, start_s: float | None, duration_s
     return Satellites(almanac, start_s, tuple(nominal), ", ".join(parts), tuple(warnings))
 
 
-def _load(sources: Sources, near_s: float) -> dict[str, list[Entry]]:
+def _load(sources: Sources, near_s: float, flaws: Flaws) -> dict[str, list[Entry]]:
     """By constellation letter."""
     files: list[tuple[str | PathLike[str] | None, str | None]] = [(path, None) for path in sources.almanacs]
     entries: dict[str, list[Entry]] = {}
     for path, only in [*files, (sources.gps_almanac, GPS.letter), (sources.galileo_almanac, GALILEO.letter)]:
         if path is None:
             continue
-        loaded = load_almanac(Path(path), near_s)
+        loaded = load_almanac(Path(path), near_s, flaws)
         letters = {entry.orbit.satellite[0] for entry in loaded}
         if only and only not in letters:
             raise InputError(

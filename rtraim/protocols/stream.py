@@ -25,6 +25,10 @@ class Stream:
         self._rtcm_framer, self._sources = Framer(), SourceChoice()
         self._tail = b""
 
+    @property
+    def is_within_epoch(self) -> bool:
+        return self._ubx.is_gathering or self._rtcm.is_gathering
+
     def merge_repeats(self) -> None:
         """For recordings, where a RAWX that comes twice is the logger's doing. Live, the receiver may be stuck."""
         self._ubx.merges_repeats = True

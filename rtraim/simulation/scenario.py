@@ -37,7 +37,7 @@ class Scenario:
     storm_m: float = 0.0  # the vertical delay on L1 that a storm adds behind its front
 
     def __post_init__(self) -> None:
-        require_range("duration", self.duration_s, 0.01, 366 * 86_400)
+        require_range("duration (in seconds, up to 366 days)", self.duration_s, 0.01, 366 * 86_400)
         require_range("rate", self.rate_hz, 0.01, 100)
         require_range("velocity", self.speed_m_s, 0, 500)
         require_range("the start's GPS week", self.start_s // WEEK_S, PLAUSIBLE_WEEKS.start, 5000)

@@ -8,7 +8,9 @@ import hatanaka
 import pytest
 
 import rtraim
+from rtraim.cli.main import app
 from rtraim.errors import InputError
+from rtraim.files.almanacs import load_almanac
 from rtraim.files.navigation import load_navigation
 from rtraim.files.recordings import Recordings
 from rtraim.protocols.rtcm.framing import Framer as RtcmFramer
@@ -135,7 +137,7 @@ def on_two_lines(epoch):
         ),
         OBS_HEADER + "".join(epoch * 2 for epoch in EPOCHS),
         bz2.compress(OBS.encode()),
-        OBS.replace("  ", " \u00a0"),
+        hatanaka.rnx2crx(OBS.encode()).decode().replace(" ", "\u00a0"),
     ],
     ids=[
         "a line a band",
@@ -217,6 +219,21 @@ def test_a_flaw_of_the_navigation_file_is_in_the_summary(replay):
     assert "navigation0 has 1 flaw, at line 11: the record of G05 has an unreadable number" in run.said
 
 
+def test_a_page_tells_the_flaws_of_its_recording(tmp_path, capfd):
+    (tmp_path / "obs").write_text(OBS.replace(" 120209290.086", "*" * 14))
+    (tmp_path / "nav").write_text(NAV)
+    app(f"report {tmp_path}/obs --nav {tmp_path}/nav -o {tmp_path}/page".split(), standalone_mode=False)
+    assert "1 flaw, at line 25" in capfd.readouterr().err and "1 flaw, at line 25" in (tmp_path / "page").read_text()
+
+
+def test_a_prediction_tells_the_flaws_of_its_file_and_keeps_their_warnings(tmp_path):
+    (tmp_path / "nav").write_text(navigation(*RECORDS, with_field(WARNING, *SQRT_A, "***")))
+    found = rtraim.predict(place="47,8", start="2026-03-02T12:31Z", duration=60, almanac=tmp_path / "nav")
+    assert "has an unreadable number" in found.warnings[0]
+    entries = load_almanac(tmp_path / "nav", 2408 * 604_800 + 131_482)
+    assert [entry.orbit.satellite for entry in entries if not entry.healthy] == ["G02"]
+
+
 def test_sets_that_are_stamped_late(replay):
     late = navigation(*each(RECORDS, SENT, 133_000))
     run = replay(OBS, nav=late)
@@ -273,6 +290,9 @@ def test_a_hatanaka_file_that_is_left_early_leaves_no_thread(tmp_path, refused):
         (bytes(range(256)) * 9, (), "neither UBX"),
         ("<!DOCTYPE html><title>Log in</title>", (), "is a web page"),
         ("version https://git-lfs.github.com/spec/v1\n", (), "git lfs pull"),
+        (simulate(1)[0].rawx.decode("cp437").encode("utf-16"), (), "saved as text"),
+        (simulate(1)[0].rawx.decode(errors="replace"), (), "saved as text"),
+        (simulate(2)[0].frames + simulate(2)[1].rawx[:-9], (), "ends within an epoch"),
         ("B5 62 02 15 10 00", (), "hexadecimal"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 and value.isprintable() else "",

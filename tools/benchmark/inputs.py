@@ -108,21 +108,38 @@ def refusals(folder: Path) -> None:
             for index in range(MAX_MEMBERS + 1):
                 archive.writestr(str(index), "")
 
+    def nothing(_: Path) -> None:
+        pass
+
+    predict, simulate = ["predict", "--place", "0,0"], ["simulate", "-o", folder / "log.ubx"]
     replay, sets = ["replay", "FILE"], ["replay", _OBS, "--nav", "FILE"]
     truth = ["report", _OBS, "-o", folder / "page.html", "--truth", "FILE"]
-    comments = repeat(f"#{'':999}\n", MAX_DOCUMENT_CHARS // 100)
-    points = chain(_truth(0), repeat("2408,1,47.1,8.2,500\n" * 1000, MAX_POINTS // 1000 + 1))
+    comments = [f"#{'':999}\n"] * (MAX_DOCUMENT_CHARS // 100)
+    points = [*_truth(0), *repeat("2408,1,47.1,8.2,500\n" * 1000, MAX_POINTS // 1000 + 1)]
     print("| over the limit | CPU (s) | MB |\n|---|---|---|")
     for title, write, arguments, message in (
         ("a line", text(repeat("x" * 1000, 200_000)), sets, "a line of over"),
         ("a configuration file", text(comments), ["replay", _OBS, "--config", "FILE"], "is over 16 MB"),
+        ("support data", text(comments), ["replay", _OBS, "--isd", "FILE"], "is over 16 MB"),
+        ("an almanac", text(comments), [*predict, "--almanac", "FILE"], "is over 16 MB"),
         ("a header", text(chain(_parts(_OBS)[:1], repeat("COMMENT\n", 10**6))), replay, "no END OF HEADER in"),
-        ("navigation sets", text(_sets(MAX_RECORDS + 1)), sets, f"over {MAX_RECORDS} sets"),
+        ("navigation sets", text(_sets(MAX_RECORDS + 100)), sets, f"over {MAX_RECORDS} sets"),
         ("a truth", text(points), truth, f"{MAX_POINTS} positions"),
+        ("a route", text(points), ["predict", "--route", "FILE"], f"{MAX_POINTS} positions"),
         ("packings", layers, replay, "times over"),
         ("files in a zip", members, replay, f"over {MAX_MEMBERS} files"),
+        ("satellites", nothing, ["replay", _OBS, "--max-satellites", 65], "64"),
+        ("fault modes", nothing, ["replay", _OBS, "--max-fault-modes", 4097], "4096"),
+        ("steps of predict", nothing, [*predict, "--duration", "200001s", "--step", "1s"], "200000"),
+        ("the grid of coverage", nothing, ["coverage", "--grid-deg", 0.49], "0.5"),
+        ("its epochs", nothing, ["coverage", "--duration", "1000001s", "--step", "1s"], "1000000"),
+        ("its jobs", nothing, ["coverage", "--jobs", 1025], "1024"),
+        ("the rate of simulate", nothing, [*simulate, "--rate", 101], "100"),
+        ("its duration", nothing, [*simulate, "--duration", "367d"], "366"),
+        ("a date", nothing, [*predict, "--start", "2172-01-01"], "2171"),
+        ("a height", nothing, ["predict", "--place", "0,0,100001"], "not on Earth"),
     ):
         write(path := folder / "file")
         status, cells, said = _usage([*RTRAIM, *(path if word == "FILE" else str(word) for word in arguments)], cap)
-        assert status == 2 and message in said, said
+        assert status == 2 and message in said, (title, said)
         print(f"| {title} | {cells} |", flush=True)

@@ -15,6 +15,11 @@ class UbxDecoder:
         self.merges_repeats = False
         self._last_dated = b""  # a RAWX's payload
 
+    @property
+    def is_gathering(self) -> bool:
+        """Whether an epoch has begun and not ended."""
+        return self._framer.is_within_rawx
+
     def feed(self, chunk: bytes) -> list[Event]:
         damaged_before = self._framer.damaged
         frames = self._framer.feed(chunk)

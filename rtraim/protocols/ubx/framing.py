@@ -55,6 +55,10 @@ class Framer:
         self._scanned = 0
         self._candidates: list[tuple[int, int, int]] = []  # a heap of (end, start, kind)
 
+    @property
+    def is_within_rawx(self) -> bool:
+        return any(kind == RXM_RAWX for _, _, kind in self._candidates)
+
     def feed(self, chunk: bytes) -> list[Frame]:
         buffer, offset, candidates = self._buffer + chunk, self._offset, self._candidates
         size, scan, frames = len(buffer), self._scanned - offset, []

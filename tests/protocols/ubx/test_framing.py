@@ -85,7 +85,7 @@ def test_a_count_that_disagrees_with_the_length():
 
 
 def test_other_constellations_and_signals_are_skipped():
-    strangers = [(2, 1, 8), (3, 5, 0), (6, 255, 0), (1, 123, 0), (5, 2, 0), (0, 255, 0), (2, 0, 0)]
+    strangers = [(2, 1, 8), (7, 5, 0), (6, 255, 0), (1, 123, 0), (4, 2, 0), (0, 255, 0), (2, 0, 0)]
 
     def crowded(epoch):
         blocks = blocks_of(epoch)
