@@ -25,9 +25,10 @@ def main() -> None:
     scenario = Scenario(7 * 86_400, arguments.rate, faults=tuple(arguments.inject), unhealthy_l5=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     firmware = Firmware(MODELS[arguments.model], scenario)
-    with contextlib.suppress(KeyboardInterrupt), Device(firmware, arguments.path, arguments.baud):
+    with contextlib.suppress(KeyboardInterrupt), Device(firmware, arguments.path, arguments.baud) as device:
         print(f"now run: rtraim monitor {arguments.path} --configure", flush=True)
-        signal.pause()
+        device.wait()
+        raise SystemExit("the emulated receiver has stopped, on the error above")
 
 
 if __name__ == "__main__":

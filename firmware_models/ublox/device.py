@@ -43,6 +43,10 @@ class Device:
         self._thread.join()
         self.unplug()
 
+    def wait(self) -> None:
+        """Returns only if an exception has ended its thread."""
+        self._thread.join()
+
     def plug_in(self) -> None:
         with self._lock:
             ours, hosts = self._ends = os.openpty()

@@ -1,13 +1,15 @@
 """The demo's NMEA, as a gpsd daemon and Signal K's parser understand it."""
 
 import re
+from dataclasses import replace
 from itertools import dropwhile, groupby
 
 import pytest
 
 from rtraim.gnss.frames import Geodetic
+from rtraim.outputs.formats.nmea import NmeaFormatter
 from tests.support.commands import parse_lines, rtraim
-from tests.support.logs import WHOLE_SKY, simulate, stream
+from tests.support.logs import WHOLE_SKY, monitor, simulate, stream
 from tests.support.peers import heard_through_gpsd, signal_k
 
 STATE_AFTER_EACH_EPOCH = """
@@ -63,6 +65,16 @@ def test_gpsd_sees_the_whole_sky_and_the_speed_at_5_hz(tmp_path):
     assert {name for name in ours if name[0] != "J" and name[1:] <= "32"} <= used <= ours
     fixes = [message for message in heard if message["class"] == "TPV"]
     assert len(fixes) >= 13 and all(fix["speed"] == pytest.approx(20, abs=0.2) for fix in fixes)
+
+
+def test_neither_takes_an_unknown_speed_for_zero():
+    reports, formatter = monitor(simulate(8, speed_m_s=20)), NmeaFormatter()
+    epochs = [formatter(replace(report, speed_m_s=None, course_deg=None)) for report in reports]
+    fixes = [fix for fix in heard_through_gpsd(epochs) if fix["class"] == "TPV" and "time" in fix]
+    assert len({fix["time"] for fix in fixes if fix["mode"] == 3}) >= 6
+    assert all(fix["speed"] == pytest.approx(20, abs=3) for fix in fixes if "speed" in fix)  # from the positions
+    for state in signal_k(STATE_AFTER_EACH_EPOCH, b"".join(epochs)):
+        assert state["gnss.status"] == "Safe" and state["position"] and "speedOverGround" not in state
 
 
 def test_signal_k_follows_every_change(demo):
