@@ -4,7 +4,6 @@ import math
 import shlex
 import sys
 from collections.abc import Collection, Mapping
-from difflib import get_close_matches
 from typing import Any
 
 
@@ -49,6 +48,8 @@ def checked_table(title: str, table: object, known: Collection[str] | None = Non
     for written, value in table.items():
         key = normal_key(written)
         if known is not None and key not in known:
+            from difflib import get_close_matches
+
             close = get_close_matches(key, known, 1)
             cure = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
             raise ConfigError(f"unknown key {prefix}{written}; {cure}")

@@ -4,7 +4,6 @@ import contextlib
 import errno
 import os
 import re
-import secrets
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -83,7 +82,7 @@ def write_whole(path: Path, content: bytes) -> None:
         target = path.resolve()  # a link stays a link
         if target.exists() and not os.access(target, os.W_OK):  # renaming would not ask
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-        draft = target.with_name(f".rtraim-{secrets.token_hex(6)}.part")
+        draft = target.with_name(f".rtraim-{os.urandom(6).hex()}.part")
         try:
             with draft.open("xb") as stream:
                 if target.exists():

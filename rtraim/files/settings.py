@@ -1,6 +1,5 @@
 """TOML files: configuration and integrity support data."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,8 @@ _TYPOGRAPHY = str.maketrans({"\u201c": '"', "\u201d": '"', "\u2212": "-", "\u00a
 
 
 def load_toml(path: str | Path) -> dict[str, Any]:
+    import tomllib
+
     try:
         text = read_text(path)
         try:

@@ -3,7 +3,6 @@
 import io
 import re
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from itertools import chain
@@ -129,6 +128,8 @@ def _uncompressed(name: str, chunks: Iterator[bytes], resources: ExitStack) -> I
 
 def _spooled(name: str, chunks: Iterator[bytes], resources: ExitStack) -> IO[bytes]:
     try:
+        import tempfile
+
         spool = resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         for chunk in chunks:
             if spool.tell() + len(chunk) > MAX_SPOOLED_BYTES:

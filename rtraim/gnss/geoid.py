@@ -4,7 +4,7 @@ egm96.npy holds decimetres at every half degree, from 90° S and 180° W to 90°
 """
 
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 
@@ -19,14 +19,13 @@ def geoid_height_m(lat_deg: float, lon_deg: float) -> float:
     x = (lon_deg + 180) % 360 * STEPS_PER_DEG
     row, column = min(int(y), _ROWS - 2), min(int(x), _COLUMNS - 2)
     northward, eastward = y - row, x - column
-    grid, node = _grid(), row * _COLUMNS + column
+    grid, node = load_grid(), row * _COLUMNS + column
     south = grid[node] * (1 - eastward) + grid[node + 1] * eastward
     north = grid[node + _COLUMNS] * (1 - eastward) + grid[node + _COLUMNS + 1] * eastward
     return (south * (1 - northward) + north * northward) / STEPS_PER_M
 
 
 @cache
-def _grid() -> memoryview:
+def load_grid() -> memoryview:
     """A memoryview gives plain integers, several times faster than an array gives scalars."""
-    with files(__package__).joinpath(GRID_FILE).open("rb") as file:
-        return memoryview(np.load(file).astype(np.int16).ravel())
+    return memoryview(np.load(Path(__file__).with_name(GRID_FILE)).astype(np.int16).ravel())

@@ -182,7 +182,8 @@ def within_limits(levels: Floats, limits: Limits) -> NDArray[np.bool_]:
 
 def with_clock_states(rows: Floats) -> Floats:
     """The rows of a sky, from one row [..., satellite, column] for each satellite with its clock's number in CLOCK."""
-    sky = np.concatenate([rows, rows[..., CLOCK, None] == np.unique(rows[..., CLOCK])], axis=-1)
+    clocks = np.bincount(rows[..., CLOCK].astype(np.intp).ravel()).nonzero()[0]  # np.unique would first load numpy.ma
+    sky = np.concatenate([rows, rows[..., CLOCK, None] == clocks], axis=-1)
     sky[..., SATELLITE] = np.arange(rows.shape[-2])
     return sky
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +90,7 @@ class _Rises:
                 high_dbhz.append(level_dbhz)
         if len(low_dbhz) < 2 or not high_dbhz:
             return _Profile(math.nan, math.nan, math.nan)
-        return _Profile(fmean(low_dbhz), fmean(high_dbhz), fmean(low_rises_db))
+        return _Profile(_mean(low_dbhz), _mean(high_dbhz), _mean(low_rises_db))
 
     def groups_that_may_be_flat(self) -> set[int]:
         """Told without directions."""
@@ -150,6 +149,10 @@ class Power:
         """Learn the levels anew."""
         self.raised.groups, self.flat.groups = [], []
         self._census.forget_levels()
+
+
+def _mean(values: list[float]) -> float:
+    return math.fsum(values) / len(values)
 
 
 def _mostly(risen: Sequence[float], known: Sequence[float], groups: int) -> list[int]:

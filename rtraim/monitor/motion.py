@@ -22,7 +22,7 @@ def motion(view: View, excluded: int, kernel: Kernel) -> Motion | None:
     table[:, LOS_ENU] = los_enu
     variance = np.exp((REFERENCE_CN0_DBHZ - ranges.cn0_dbhz) * 0.23) * _SIGMA_M_S**2
     table[:, VAR_INT_M2] = table[:, VAR_ACC_M2] = variance
-    table[:, RESIDUAL_M] = ranges.rate_m_s - np.einsum("ij,ij->i", los_enu.dot(view.frame.axes), ranges.velocity_m_s)
+    table[:, RESIDUAL_M] = ranges.rate_m_s - np.vecdot(los_enu.dot(view.frame.axes), ranges.velocity_m_s)
     given = (np.abs(table[:, RESIDUAL_M]) < _FASTEST_M_S).tolist()
     kept = [column for seat, column in enumerate(view.seating.columns) if given[column] and not excluded >> seat & 1]
     for outliers in range(_MAX_OUTLIERS + 1):

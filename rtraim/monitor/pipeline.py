@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 
+from rtraim.gnss.geoid import load_grid
 from rtraim.gnss.observations import Epoch, Unused
 from rtraim.gnss.receiver import Indication, ReceiverFix
 from rtraim.integrity.engine import Engine
@@ -62,6 +63,7 @@ class Pipeline:
         self._waiting: tuple[Assessment, float] | None = None  # for the receiver's fix, with the time spent so far
         self._fix = _NO_FIX
         self._pages_came = False
+        load_grid()  # now, rather than in the first solution
 
     @property
     def has_navigation(self) -> bool:

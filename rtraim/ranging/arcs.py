@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rtraim.gnss.arrays import Floats, Ints
-from rtraim.gnss.constellations import SATELLITE_IDS, SATELLITES, SPEED_OF_LIGHT_M_S
+from rtraim.gnss.arrays import Floats
+from rtraim.gnss.constellations import SATELLITES, SPEED_OF_LIGHT_M_S
 from rtraim.gnss.orbits import Trajectory
 from rtraim.ranging.roster import Roster
 
@@ -13,7 +13,7 @@ _STAGGER_S = 7  # between one satellite's arcs and the next one's, so that no ep
 _POWERS = np.arange(4.0)
 _NODES_TO_CUBIC = np.linalg.inv(np.array(_NODES_S)[:, None] ** _POWERS)
 _DERIVATIVE = np.diag(_POWERS[1:], 1)
-_NODES_TO_CUBICS = np.stack([_NODES_TO_CUBIC, _DERIVATIVE @ _NODES_TO_CUBIC])
+_NODES_TO_CUBICS = np.hstack([_NODES_TO_CUBIC, _DERIVATIVE @ _NODES_TO_CUBIC]).reshape(8, 4)  # by power: value, rate
 
 
 class Arcs:
@@ -24,7 +24,6 @@ class Arcs:
         self._all_starts_s = np.full(len(SATELLITES), _NEVER_S)
         self._all_cubics = np.zeros((len(SATELLITES), 4, 8))  # by power: four coordinates, then their rates
         self._roster: Roster | None = None
-        self._ids: Ints = np.empty(0, np.intp)
         self._starts_s, self._cubics = self._all_starts_s[:0], self._all_cubics[:0]
 
     def at(self, roster: Roster, sent_s: Floats) -> Floats:
@@ -32,32 +31,26 @@ class Arcs:
         if roster is not self._roster:
             self._seat(roster)
         since_s = sent_s - self._starts_s
-        if np.count_nonzero(due := since_s // _ARC_S != 0):
-            self._renew(roster, due.nonzero()[0].tolist(), sent_s.tolist())
+        if due := (since_s // _ARC_S).nonzero()[0].tolist():
+            for column in due:
+                self._renew(roster, column, sent_s.item(column))
             since_s = sent_s - self._starts_s
         return np.matmul(since_s[:, None, None] ** _POWERS, self._cubics)[:, 0]  # type: ignore[no-any-return]
 
     def _seat(self, roster: Roster) -> None:
-        ids = [SATELLITE_IDS[entry.satellite] for entry in roster.entries]
-        for index, entry in zip(ids, roster.entries, strict=True):
+        for index, entry in zip(roster.ids, roster.entries, strict=True):
             if self._orbits[index] is not entry.orbit:
                 self._orbits[index], self._all_starts_s[index] = entry.orbit, _NEVER_S
-        self._roster, self._ids = roster, np.array(ids, np.intp)
-        self._starts_s, self._cubics = self._all_starts_s.take(self._ids), self._all_cubics.take(self._ids, axis=0)
+        self._roster, ids = roster, np.array(roster.ids, np.intp)
+        self._starts_s, self._cubics = self._all_starts_s.take(ids), self._all_cubics.take(ids, axis=0)
 
-    def _renew(self, roster: Roster, due: list[int], sent_s: list[float]) -> None:
-        ids = self._ids.take(due)
-        starts_s, nodes = [], []
-        for column, index in zip(due, ids.tolist(), strict=True):
-            # On a fixed grid, so that no result depends on an earlier epoch.
-            start_s = (sent_s[column] - index * _STAGGER_S) // _ARC_S * _ARC_S + index * _STAGGER_S
-            starts_s.append(start_s)
-            nodes.append([_exact(roster.entries[column].orbit, start_s + node_s) for node_s in _NODES_S])
-        nodes_m = np.array(nodes)
-        cubics = np.concatenate(_NODES_TO_CUBICS[:, None] @ (nodes_m - nodes_m[:, :1]), axis=-1)
-        cubics[:, 0, :4] += nodes_m[:, 0]
-        self._all_starts_s[ids] = self._starts_s[due] = starts_s
-        self._all_cubics[ids] = self._cubics[due] = cubics
+    def _renew(self, roster: Roster, column: int, sent_s: float) -> None:
+        """On a fixed grid, so that no result depends on an earlier epoch."""
+        index, orbit = roster.ids[column], roster.entries[column].orbit
+        start_s = (sent_s - index * _STAGGER_S) // _ARC_S * _ARC_S + index * _STAGGER_S
+        nodes_m = np.array([_exact(orbit, start_s + node_s) for node_s in _NODES_S])
+        self._all_starts_s[index] = self._starts_s[column] = start_s
+        self._all_cubics[index] = self._cubics[column] = _NODES_TO_CUBICS.dot(nodes_m).reshape(4, 8)
 
 
 def _exact(orbit: Trajectory, sent_s: float) -> tuple[float, float, float, float]:

@@ -33,7 +33,7 @@ class Carriers:
         if epoch.channels is not before.channels:
             places = before.channels.searchsorted(epoch.channels)
             kept &= before.channels.take(places, mode="clip") == epoch.channels
-            phase_m, lock_s, half_cycle = (old.take(places, mode="clip") for old in (phase_m, lock_s, half_cycle))
+            phase_m, lock_s, half_cycle = [old.take(places, mode="clip") for old in (phase_m, lock_s, half_cycle)]
         kept &= (epoch.lock_s >= lock_s) & (epoch.half_cycle == half_cycle)
         return np.where(kept, epoch.phase_m - phase_m, np.nan)
 

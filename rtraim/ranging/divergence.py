@@ -1,7 +1,6 @@
 """Some receivers let the code of every satellite on a signal run away from its carrier, by up to a metre a second."""
 
 import math
-from statistics import median
 
 import numpy as np
 
@@ -44,7 +43,12 @@ class Divergence:
         for signal, some_m in changes_m.items():
             if len(some_m) >= _FEWEST_SATELLITES:
                 span_s = self._span_s[signal] = min(SMOOTHING_S, self._span_s[signal] + step_s)
-                self._mean_m_s[signal] += (median(some_m) - self._mean_m_s[signal] * step_s) / span_s
+                self._mean_m_s[signal] += (_median(some_m) - self._mean_m_s[signal] * step_s) / span_s
         size_m_s = np.abs(self._mean_m_s)
         is_real = (size_m_s > _IONOSPHERE_M_S) & (size_m_s * self._span_s > _CODE_NOISE_M)
         self.rates_m_s = self._mean_m_s * is_real if is_real.any() else None
+
+
+def _median(values: list[float]) -> float:
+    ranked, middle = sorted(values), len(values) // 2
+    return (ranked[middle] + ranked[~middle]) / 2

@@ -1,24 +1,32 @@
 """Iono-free ranging: one combination of two signals for each satellite."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from rtraim.gnss.arrays import Floats
-from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITE_IDS, SPEED_OF_LIGHT_M_S, Pair
+from rtraim.gnss.arrays import Floats, int_columns
+from rtraim.gnss.constellations import (
+    CHANNEL_NAMES,
+    CONSTELLATIONS,
+    SATELLITE_IDS,
+    SLOTS,
+    SPEED_OF_LIGHT_M_S,
+    Pair,
+    Signal,
+)
 from rtraim.gnss.observations import Epoch, Unused
 from rtraim.navigation.store import NavigationStore
 from rtraim.ranging.carriers import has_slipped
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.ranging.ranger import MAX_CACHED_LAYOUTS, Ranger
-from rtraim.ranging.roster import PAIR_KEYS, PAIR_NUMBERS, PAIRS, Entry, Roster, signals_by_satellite
+from rtraim.ranging.roster import LONGEST_RANGE_M, PAIR_KEYS, PAIR_NUMBERS, PAIRS, Entry, Roster
 from rtraim.ranging.screening import bands_agree, is_range
 from rtraim.ranging.smoothing import BandDrift, Samples, Smoothed, Smoother
 
 _Tracked = tuple[str, Pair, int, int]  # a satellite, a pair, and where its two signals are in the epoch
-_GAINS = np.array([(pair.first_gain, pair.second_gain) for pair in PAIRS]).T
+_GAINS = np.array([(pair.first_gain, pair.second_gain, pair.first_gain**2, pair.second_gain**2) for pair in PAIRS]).T
 
 
 class _Layout:
@@ -27,12 +35,11 @@ class _Layout:
     def __init__(self, pairs: Sequence[_Tracked], unused: Mapping[str, Unused]) -> None:
         self.pairs, self.unused = pairs, unused
         numbers = [(SATELLITE_IDS[name], PAIR_NUMBERS[pair], first, second) for name, pair, first, second in pairs]
-        table = np.array(numbers, np.intp).reshape(-1, 4).T.copy()
-        self.kinds, self.first, self.second = table[1:]
+        table = int_columns(numbers, 4)
+        self.kinds, self.first, self.second = table[1], table[2], table[3]
         self.keys = table[0] * len(PAIRS) + self.kinds
-        self.first_gain, self.second_gain = _GAINS.take(self.kinds, axis=1)
-        self.first_gain_2, self.second_gain_2 = self.first_gain**2, self.second_gain**2
-        self.longest_m = np.array([CONSTELLATIONS[name[0]].longest_range_m for name, *_ in pairs])
+        self.first_gain, self.second_gain, self.first_gain_2, self.second_gain_2 = _GAINS.take(self.kinds, axis=1)
+        self.longest_m = LONGEST_RANGE_M[::SLOTS].take(table[0])
 
 
 class PairRanger(Ranger):
@@ -75,7 +82,11 @@ class PairRanger(Ranger):
         return self._roster(layout, smoothed.usable.tobytes()), smoothed
 
     def _find_tracked(self, channels: bytes) -> _Layout:
-        satellites = signals_by_satellite(channels, self._letters)
+        satellites = defaultdict[str, dict[Signal, int]](dict)  # where each signal is among the channels
+        for index, channel in enumerate(np.frombuffer(channels, np.intp).tolist()):
+            satellite, signal = CHANNEL_NAMES[channel]
+            if satellite[0] in self._letters:
+                satellites[satellite][signal] = index
         pairs = [
             (satellite, pair, places[pair.first], places[pair.second])
             for satellite, places in satellites.items()
@@ -95,7 +106,7 @@ class PairRanger(Ranger):
                 offered.append((entry, index))
             else:
                 refused.setdefault(satellite, entry)
-        votes = Counter(entry.clocks for entry, _ in offered)
+        votes = Counter([entry.clocks for entry, _ in offered])
         chosen: dict[str, tuple[Entry, int]] = {}
         for entry, index in offered:
             rival = chosen.get(entry.satellite)

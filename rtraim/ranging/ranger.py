@@ -39,7 +39,7 @@ class Ranger(ABC):
         with np.errstate(all="ignore"):  # a measurement may be any number; what is not finite fails the screening
             steps_m = self._carriers.steps_m(epoch, time_s)
             roster, smoothed = self._smooth(epoch, steps_m, time_s, step_s)
-            range_m, variance_m2, age_s, lag_s = (values.take(roster.sources) for values in smoothed[:4])
+            range_m, variance_m2, age_s, lag_s = [values.take(roster.sources) for values in smoothed[:4]]
             state = self._arcs.at(roster, time_s - range_m[0] / SPEED_OF_LIGHT_M_S)
         rate_m_s = epoch.rate_m_s.take(roster.observed)
         if step_s <= _LONGEST_RATE_STEP_S and rate_m_s.size and math.isnan(rate_m_s[0]) and np.isnan(rate_m_s).all():

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.arrays import Floats, Ints, float_columns
 from rtraim.gnss.constellations import (
     CHANNEL_COUNT,
     CHANNEL_NAMES,
     CONSTELLATIONS,
+    SATELLITE_IDS,
     SATELLITES,
     SLOTS,
     Signal,
@@ -50,9 +51,10 @@ class Roster:
         self.sources = sources  # where the ranges are among the smoothed ones
         self.observed = observed  # where each satellite's first signal is in the epoch
         self.unused = unused  # why the other tracked satellites are not here
-        table = np.array([entry.clocks + entry.offsets_m + entry.biases_m for entry in entries], np.float64)
-        clocks, self.offsets_m, self.biases_m = table.T.reshape(3, ranges, len(entries)).copy()
-        self.clocks: Ints = clocks.astype(np.intp)
+        table = float_columns([entry.clocks + entry.offsets_m + entry.biases_m for entry in entries], 3 * ranges)
+        self.clocks: Ints = table[:ranges].astype(np.intp)
+        self.offsets_m, self.biases_m = table[ranges:-ranges], table[-ranges:]
+        self.ids = [SATELLITE_IDS[entry.satellite] for entry in entries]
 
 
 class Ranges(NamedTuple):
@@ -65,13 +67,3 @@ class Ranges(NamedTuple):
     code_variance_m2: Floats
     age_s: Floats
     lag_s: Floats
-
-
-def signals_by_satellite(channels: bytes, letters: str) -> dict[str, dict[Signal, int]]:
-    """Where each signal of those constellations is among the channels."""
-    found: dict[str, dict[Signal, int]] = {}
-    for index, channel in enumerate(np.frombuffer(channels, np.intp).tolist()):
-        satellite, signal = CHANNEL_NAMES[channel]
-        if satellite[0] in letters:
-            found.setdefault(satellite, {})[signal] = index
-    return found

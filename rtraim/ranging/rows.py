@@ -56,16 +56,21 @@ class Aim(NamedTuple):
 
 
 class Design(ABC):
+    first_rows = second_rows = np.empty(0, np.intp)
+
     def __init__(self, members: Members, model: ErrorModel, more_states: int) -> None:
-        self._members, self._model = members, model
-        seated = members.clocks.take(members.seated, axis=1)
+        self._members, self._model, self._seated = members, model, np.array(members.seated, np.intp)
+        seated = members.clocks.take(self._seated, axis=1)
         self.clocks: list[int] = list(dict.fromkeys(seated.T.ravel().tolist()))  # the first states
         self._on_clock = members.clocks[..., None] == self.clocks
         self._first = np.zeros((len(members.trust), FIXED_COLUMNS + len(self.clocks) + more_states))
         self._first[:, _TRUSTED] = members.trust
         self._first[:, FIXED_COLUMNS : FIXED_COLUMNS + len(self.clocks)] = self._on_clock[0]
-        self.first_clocks = self._on_clock[0].take(members.seated, axis=0)
-        self._order = self.first_rows = self.second_rows = np.empty(0, np.intp)
+
+    @property
+    def first_clocks(self) -> Floats:
+        """For each seated satellite, its row over the clocks."""
+        return self._first[self._seated, FIXED_COLUMNS : FIXED_COLUMNS + len(self.clocks)]
 
     @abstractmethod
     def aim(self, sin_elevation: Floats, slants: Slants | None = None) -> Aim:
@@ -84,10 +89,10 @@ class PairDesign(Design):
     def __init__(self, members: Members, model: ErrorModel) -> None:
         super().__init__(members, model, more_states=0)
         self._gains = _PAIR_GAINS.take(members.clocks[0])
-        self._order, self.first_rows = np.array(members.seated, np.intp), np.arange(len(members.seated))
+        self.first_rows = np.arange(len(members.seated))
         self._first[:, _VARIANCES] += (self._gains * members.channel_bias_m2)[:, None]
         self._first[:, _BIASES] += members.biases_m.T
-        self._first[self._order, SATELLITE] = self.first_rows
+        self._first[self._seated, SATELLITE] = self.first_rows
 
     def aim(self, sin_elevation: Floats, slants: Slants | None = None) -> Aim:
         atmosphere_m2, airborne_m2, multipath_m2 = self._model.by_elevation(sin_elevation)
@@ -100,7 +105,7 @@ class PairDesign(Design):
         ground_m2 = aim.multipath_m2 + code_variance_m2[..., 0, :]
         table[..., _VARIANCES] += self._model.smoothed_m2(aim.airborne_m2, ground_m2, age_s[..., 0, :])[..., None]
         table[..., LOS_ENU], table[..., RESIDUAL_M] = los_enu, residual_m[..., 0, :]
-        return table.take(self._order, axis=-2)
+        return table.take(self._seated, axis=-2)
 
     @property
     def _is_variance(self) -> Floats:
@@ -145,12 +150,15 @@ class BandDesign(Design):
         assert slants is not None
         delay_m, obliquity, tau_m, east_mm, north_mm = slants
         atmosphere_m2, airborne_m2, multipath_m2 = self._model.by_elevation(sin_elevation)
-        mu, count, seated = self._mu, len(self._is_dual), self._members.seated
-        common_m = obliquity * np.sort(tau_m.take(seated, axis=-1))[..., len(seated) // 2, None]
-        states_m = np.stack([common_m, common_m * east_mm, common_m * north_mm], axis=-1)
+        mu, count, seated = self._mu, len(self._is_dual), self._seated
+        ranked_m = tau_m.take(seated, axis=-1)
+        ranked_m.sort()
+        common_m = obliquity * ranked_m[..., len(seated) // 2, None]
+        states_m = np.empty((*common_m.shape, IONOSPHERE_STATES))
+        states_m[..., 0], states_m[..., 1], states_m[..., 2] = common_m, common_m * east_mm, common_m * north_mm
         # With the states, no satellite's sigma is below DO-229's.
         whole_m2 = np.square(obliquity * tau_m)
-        own_m2 = np.maximum(_OWN_SHARE**2 * whole_m2, whole_m2 - np.square(states_m).sum(axis=-1)) + _GROUP_DELAY_M**2
+        own_m2 = np.maximum(_OWN_SHARE**2 * whole_m2, whole_m2 - np.vecdot(states_m, states_m)) + _GROUP_DELAY_M**2
 
         table, gap = np.empty((*sin_elevation.shape[:-1], *self._table.shape)), mu[1] - mu[0]
         table[...] = self._table
@@ -158,7 +166,8 @@ class BandDesign(Design):
         table[..., :count, -IONOSPHERE_STATES:] = mu[0, :, None] * states_m
         table[..., count : 2 * count, -IONOSPHERE_STATES:] = gap[:, None] * states_m
         divergence_m2_s2 = np.square(_DIVERGENCE_M_S * mu * obliquity[..., None, :])
-        bands = mu * delay_m[..., None, :], divergence_m2_s2, gap * gap * own_m2, -mu[0] * gap * own_m2
+        gap_own_m2 = gap * own_m2
+        bands = mu * delay_m[..., None, :], divergence_m2_s2, gap * gap_own_m2, mu[0] * gap_own_m2
         return Aim(table, _AIRBORNE_SHARE * airborne_m2[..., None, :], multipath_m2[..., None, :], bands)
 
     def rows(
@@ -169,7 +178,7 @@ class BandDesign(Design):
         noise_m2 += divergence_m2_s2 * lag_s * lag_s + self._members.channel_bias_m2
         first_m2, left_m = noise_m2[..., 0, :], residual_m - delay_m
         gap_m2 = gap_m2 + first_m2 + noise_m2[..., 1, :]  # the variance of y₂ − y₁
-        lean_m2 = lean_m2 + first_m2  # less its covariance with y₁
+        lean_m2 = first_m2 - lean_m2  # less its covariance with y₁
         k = lean_m2 / gap_m2 * self._is_dual
 
         table, count = aim.table.copy(), len(self._is_dual)

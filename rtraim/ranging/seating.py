@@ -1,16 +1,20 @@
 """Which of a roster's satellites go into the solution, and all that follows from that alone."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
-from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITE_IDS, satellite_order
+from rtraim.gnss.arrays import float_columns
+from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITES, satellite_order
 from rtraim.gnss.observations import Unused
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.ranging.roster import Entry, Roster
 from rtraim.ranging.rows import BandDesign, Design, Members, PairDesign
 from rtraim.ranging.trust import TrustTable
+
+_CHANNEL_BIAS_M2 = np.square([CONSTELLATIONS[satellite[0]].channel_bias_m for satellite in SATELLITES])  # by id
+_STANDARD = frozenset(letter for letter, row in CONSTELLATIONS.items() if row.standard)
 
 
 class Seating:
@@ -20,26 +24,25 @@ class Seating:
         everyone = roster.entries
         columns = [column for column in range(len(everyone)) if column not in left_out]
         company = _company([everyone[column] for column in columns])
-        # A clock absorbs all of its only satellite, which would add fault modes and no information.
-        loners = {column: Unused.ALONE_ON_CLOCK for column, bands in zip(columns, company, strict=True) if not bands}
-        self.left_out = {**left_out, **loners}
-        self.columns = [column for column in columns if column not in loners]
-        self.entries = [everyone[column] for column in self.columns]
-        self.names = tuple(entry.satellite for entry in self.entries)
-        self.ids = tuple(SATELLITE_IDS[name] for name in self.names)
-        unused = {**roster.unused, **{everyone[column].satellite: why for column, why in self.left_out.items()}}
+        if 0 in company:  # a clock absorbs all of its only satellite, which would add fault modes and no information
+            loners = [column for column, bands in zip(columns, company, strict=True) if not bands]
+            left_out = {**left_out, **dict.fromkeys(loners, Unused.ALONE_ON_CLOCK)}
+            columns, company = [column for column in columns if column not in loners], list(filter(None, company))
+        self.left_out, self.columns = left_out, columns
+        self.entries = [everyone[column] for column in columns]
+        self.names = tuple([entry.satellite for entry in self.entries])
+        self.ids = tuple([roster.ids[column] for column in columns])
+        unused = {**roster.unused, **{everyone[column].satellite: why for column, why in left_out.items()}}
         self.unused = {name: unused[name] for name in sorted(unused, key=satellite_order)}
         self.is_capped = Unused.SATELLITE_CAP in left_out.values()
 
         trusted = [trust.of(entry.satellite, entry.min_ura_m) for entry in everyone]
-        self.priors = tuple(trusted[column].prior for column in self.columns)
-        channel_bias_m = [CONSTELLATIONS[entry.satellite[0]].channel_bias_m for entry in everyone]
-        table = np.array([one[:4] for one in trusted]).reshape(-1, 4)
-        members = Members(table, roster.clocks, roster.biases_m, np.square(channel_bias_m), self.columns)
+        self.priors = tuple([trusted[column].prior for column in columns])
+        table = float_columns([one[:4] for one in trusted], 4).T
+        members = Members(table, roster.clocks, roster.biases_m, _CHANNEL_BIAS_M2.take(roster.ids), columns)
         self.is_uncombined = len(roster.clocks) == 2
         self.design: Design = BandDesign(members, model) if self.is_uncombined else PairDesign(members, model)
-        is_dual = [bands == 2 for bands in company if bands]
-        self.groups = exclusion_groups(self.names, is_dual) if self.is_uncombined else ()
+        self.groups = exclusion_groups(self.names, [bands == 2 for bands in company]) if self.is_uncombined else ()
 
     def with_those_left_alone(self, excluded: int) -> tuple[str, ...]:
         """Of two satellites on one clock, either may be the faulty one, and the one that is left moves nothing."""
@@ -53,14 +56,20 @@ def exclusion_groups(names: Sequence[str], is_dual: Sequence[bool]) -> tuple[int
 
     Under jamming, several satellites hold a false lock on their one band at once.
     """
-    single = sum(1 << seat for seat, dual in enumerate(is_dual) if not dual)
-    return single, single | sum(1 << seat for seat, name in enumerate(names) if not CONSTELLATIONS[name[0]].standard)
+    single = beyond_baseline = 0
+    for seat, name in enumerate(names):
+        if not is_dual[seat]:
+            single |= 1 << seat
+        elif name[0] not in _STANDARD:
+            beyond_baseline |= 1 << seat
+    return single, single | beyond_baseline
 
 
 def _company(entries: Sequence[Entry]) -> list[int]:
     """For each satellite, how many of its clocks another satellite has too."""
     clocks = [entry.clocks[: len(entry.signals)] for entry in entries]
-    counts = Counter([clock for some in clocks for clock in some])
-    if 1 not in counts.values():
-        return [len(some) for some in clocks]
-    return [sum(counts[clock] > 1 for clock in some) for some in clocks]
+    every = list(chain.from_iterable(clocks))
+    company = list(map(len, clocks))
+    for lone in [clock for clock in set(every) if every.count(clock) == 1]:
+        company[next(seat for seat, some in enumerate(clocks) if lone in some)] -= 1
+    return company

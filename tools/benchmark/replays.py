@@ -28,7 +28,7 @@ def replay(folder: Path, data: Path | None) -> None:
     for name, log, rangings in _logs(folder, data):
         for ranging in rangings:
             iono_free = ranging == _IONO_FREE
-            ours = [[*RTRAIM, "replay", log, "--ranging", ranging, "--jsonl", results]]
+            ours: list[Command] = [[*RTRAIM, "replay", log, "--ranging", ranging, "--jsonl", results]]
             theirs = rtklib_commands(log, GPS | GALILEO if iono_free else ALL_SYSTEMS, iono_free)
             ours_s, theirs_s = _best_times_s(ours, theirs)
             reports = results.read_text().splitlines()
