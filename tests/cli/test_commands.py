@@ -129,10 +129,11 @@ def test_a_reader_that_leaves_early_is_no_error():
         ("levels kept.txt", "line 1"),
     ],
 )
-def test_refusals_name_the_cause_and_lose_nothing(log, tmp_path, arguments, message):
+def test_refusals_name_the_cause_and_lose_nothing(log, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "link").symlink_to(log)
     (tmp_path / "kept.txt").write_text("kept")
-    assert message in rtraim(*arguments.split(), cwd=tmp_path, expect=2).stderr
+    assert message in rtraim(*arguments.split(), expect=2).stderr
     assert (log.read_bytes(), (tmp_path / "kept.txt").read_text()) == (LOG, "kept")
 
 

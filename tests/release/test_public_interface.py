@@ -14,9 +14,11 @@ from rtraim.cli.config_file import config_keys
 from rtraim.cli.main import app
 from rtraim.gnss.receiver import Interference
 from rtraim.integrity import support_data
-from rtraim.integrity.settings import Budget
+from rtraim.integrity.settings import Budget, Continuity
 from rtraim.interference.records import Evidence
-from rtraim.monitor.settings import _CHOICES
+from rtraim.live.session import Session
+from rtraim.monitor.report import TrackedSatellite
+from rtraim.monitor.settings import _CHOICES, Position, Ranging
 from rtraim.outputs.formats.tabular import CSV_FIELDS
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.simulation.scenario import SignalSet
@@ -51,7 +53,9 @@ def python_names():
         "feed": parameters(rtraim.Monitor().feed),
         "protection_levels": parameters(rtraim.protection_levels),
         "load_support_data": parameters(rtraim.load_support_data),
+        "replay": parameters(rtraim.replay),
         "live": parameters(rtraim.live),
+        "session": members(Session),
         "Config": names(rtraim.Config),
         "Levels": names(rtraim.Levels),
         "predict": parameters(rtraim.predict),
@@ -71,6 +75,7 @@ def flags():
 def words():
     kinds = {kind.__name__.lower(): kind for kind in (rtraim.Status, rtraim.Reason, rtraim.Note, rtraim.Unused)}
     kinds |= {"evidence": Evidence, "interference": Interference, "signals": SignalSet, **_CHOICES}
+    kinds |= {"ranging": Ranging, "position": Position, "continuity": Continuity}
     return {name: [member.value for member in kind] for name, kind in kinds.items()} | {"isd": [*support_data.PRESETS]}
 
 
@@ -79,7 +84,7 @@ def toml_keys():
         "error_model": names(ErrorModel),
         "budget": names(Budget),
         "constellation": [*support_data._CONSTELLATION_KEYS],
-        "tables": [*support_data.CONSTELLATIONS.values()],
+        "tables": [*support_data.CONSTELLATIONS.values(), *support_data._GENERATIONS],
     }
 
 
@@ -89,6 +94,7 @@ def output_fields():
     coverage = json.loads(commands.rtraim("coverage", "--grid-deg", 90, "--jobs", 1, *when).stdout)
     return {
         "report": [*rtraim.Report().to_dict()],
+        "satellite": [*TrackedSatellite._fields],
         "csv": [*CSV_FIELDS],
         "predict": [*prediction],
         "step": [*prediction["steps"][0]],
