@@ -61,6 +61,8 @@ def with_configured_terms(context: click.Context, _: click.Parameter, terms: tup
 def _items(key: str, value: Any, repeatable: bool) -> list[Any]:
     if key == "error_model" and isinstance(value, dict):
         return [f"{name}={number}" for name, number in value.items()]
+    if key == "constellations" and isinstance(value, list):
+        return [",".join(map(str, value))]
     return value if repeatable and isinstance(value, list) else [value]
 
 

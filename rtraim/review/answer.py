@@ -120,9 +120,13 @@ def _main_reasons(run: Run) -> list[str]:
 def _cost(run: Run) -> Sentence | None:
     if not (reasons := _main_reasons(run)):
         return None
+    counts = {word: run.lanes.counts[REASON, word] for word in reasons}
+    if Reason.TOO_FEW_SATELLITES in counts:  # the same reports have both reasons, and are told once
+        counts[Reason.TOO_FEW_SATELLITES] -= counts.get(Reason.WAITING_FOR_NAVIGATION, 0)
     texts = [
-        f"In {share(run.lanes.counts[REASON, word], run.reports)} of the reports, {meaning(words.REASONS, word).text}."
-        for word in reasons
+        f"In {share(count, run.reports)} of the reports, {meaning(words.REASONS, word).text}."
+        for word, count in counts.items()
+        if count > 0
     ]
     not_safe = run.reports - run.count(Status.SAFE)
     lost = [
@@ -163,8 +167,9 @@ def _exclusions(run: Run) -> Sentence | None:
     if not counts:
         return None
     named = [f"{name} in {counted(count, 'report')}" for name, count in counts.most_common(_MOST_NAMED)]
-    more = [f"{len(counts) - len(named)} more"] * (len(counts) > len(named))
-    return Sentence("Excluded as faulty:", f"{listing(named + more)}.")
+    more = [counted(len(counts) - len(named), "other satellite")] * (len(counts) > len(named))
+    cause = " So many point to reflections or interference, rather than faulty satellites." * bool(more)
+    return Sentence("Excluded for disagreeing with the rest:", f"{listing(named + more)}.{cause}")
 
 
 def _notes(run: Run) -> Sentence | None:

@@ -79,9 +79,13 @@ NOTES = {
     "solver_capped": Meaning("the level's solver reached its cap, which makes the level larger"),
     "exclusion_trials_capped": Meaning("the search for a faulty satellite reached its cap"),
     "navigation_conflict": Meaning("navigation data were impossible or contradicted others, as under spoofing"),
-    "ionosphere_disturbed": Meaning("the measured ionosphere contradicted its model, so the levels were widened"),
+    "ionosphere_disturbed": Meaning(
+        "the two bands disagreed more than the ionosphere's model allows (a storm, or reflections), which widens levels"
+    ),
     "health_incomplete": Meaning("the satellites' health came by RTCM, which lacks some warnings and delays the rest"),
-    "health_not_heard": Meaning("no navigation data had come for two minutes, so a health warning would be missed"),
+    "health_not_heard": Meaning(
+        "the satellites' own messages were not heard, as is usual with RINEX, so a new health warning would be missed"
+    ),
     "ism_received": Meaning("a satellite broadcast integrity support data"),
     "ism_applied": Meaning("broadcast integrity support data were in use"),
     "jamming_suspected": Meaning("the signals looked jammed"),
@@ -114,8 +118,9 @@ def satellite_order(name: str) -> tuple[int, str]:
 
 
 def fault_name(fault: Sequence[str]) -> str:
-    """Of a report's `limited_by`."""
-    return listing([f"all of {system_name(part)}" if len(part) == 1 else part for part in fault]) or "no fault"
+    """Of a report's `limited_by`. Satellites come first, where "all of" cannot be read to cover them."""
+    systems = [f"all of {system_name(part)}" for part in fault if len(part) == 1]
+    return listing([part for part in fault if len(part) != 1] + systems) or "no fault"
 
 
 def listing(parts: Sequence[str]) -> str:

@@ -62,7 +62,7 @@ def test_the_answer_names_the_cause_and_a_cure():
     text = text.partition("</section>")[0]
     assert "None of this run was safe" in text and "In 75.0 % of the reports, too few satellites" in text
     assert "(orbit not received)" in text and "<code>--nav</code>" in text and "the signals looked jammed" in text
-    assert "was 804 m" in text and "a fault of all of Galileo and G05" in text
+    assert "was 804 m" in text and "a fault of G05 and all of Galileo" in text
     assert "What to try" not in page_of([made_report(0)])[0]
 
 
