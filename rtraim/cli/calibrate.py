@@ -1,7 +1,6 @@
 """`rtraim calibrate`."""
 
 import sys
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -19,15 +18,13 @@ from rtraim.cli.options import (
     settings_files,
 )
 from rtraim.cli.outputs import NO_POSITION
+from rtraim.cli.studying import Study
 from rtraim.cli.truth import TRUTH, HorizontalTruth, read_truth
-from rtraim.cli.writing import check_outputs, image_kind, progress_bar, tell, write_whole
+from rtraim.cli.writing import check_outputs, image_kind, tell, write_whole
 from rtraim.errors import InputError
 from rtraim.files.json_lines import holds_objects
 from rtraim.files.opening import is_pipe
-from rtraim.files.recordings import Recordings, recordings_for
-from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.settings import Position
-from rtraim.protocols.events import Event
 
 
 def calibrate(
@@ -52,16 +49,15 @@ def calibrate(
     if results := [name for name in files if not is_pipe(name) and holds_objects(name)]:
         raise InputError(f"{results[0]} holds results, which lack the ranges; give the recording")
     reference = read_truth(truth, horizontal_truth)
-    monitor = Pipeline(replace(make_config(methods, sky, monitoring), position=Position.OWN, detail=False))
-    recordings = recordings_for(monitor, files, nav or ())
-    with progress_bar(max(1, recordings.total_bytes)) as advance:
-        found = survey.calibrate(monitor, _events(recordings, advance), reference)
-    for line in recordings.losses():
+    study = Study(files, nav, replace(make_config(methods, sky, monitoring), position=Position.OWN, detail=False))
+    found = survey.calibrate(study.pipeline, study.reports(), reference)
+    for line in study.flaws():
         tell(f"rtraim: {line}")
     if found.without_truth and not found.epochs:
         raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")
     if not found.epochs:
-        tell(f"rtraim: {files[0]} gives no position to calibrate with; rtraim replay on it says why")
+        lines = (f"{files[0]} gives no position to calibrate with", *study.advice())
+        tell("\n".join(f"rtraim: {line}" for line in lines))
         raise Exit(NO_POSITION)
 
     print(text.as_toml(found), end="")
@@ -71,17 +67,3 @@ def calibrate(
         write_whole(plot, image_bytes(tails_figure(found, Path(files[0]).name), kind))
     if not found.advised_model:
         raise Exit(NO_POSITION)
-
-
-def _events(recordings: Recordings, advance: Callable[[float], None]) -> Iterator[Event]:
-    """A file that is cut short still gives what came before."""
-    counted_bytes, has_begun = 0, False
-    try:
-        for event in recordings.events():
-            advance(recordings.done_bytes - counted_bytes)
-            counted_bytes, has_begun = recordings.done_bytes, True
-            yield event
-    except InputError as error:
-        if not has_begun:
-            raise
-        recordings.flaws.remark(f"stopped early: {error}")

@@ -17,7 +17,7 @@ from rtraim.monitor.report import Reason, Report
 from rtraim.outputs.advice import Adviser
 from rtraim.outputs.courier import Courier
 from rtraim.outputs.destinations import STANDARD_OUTPUT, Destination, FileDestination, StandardStream
-from rtraim.outputs.diagnosis import damage, diagnose_rtcm, diagnose_stream
+from rtraim.outputs.diagnosis import damage
 from rtraim.outputs.messenger import Messenger
 from rtraim.outputs.tally import Tally
 from rtraim.protocols.counts import StreamCounts
@@ -125,26 +125,11 @@ class Outputs:
             lines.append(f"integrity support message for {' '.join(message.satellites)}: {dict(message.values)}")
         if counts.epochs and (loss := damage(counts, from_file=not self._live)):
             lines.append(loss)
-        lines += self._advice()
+        lines += self.adviser.conclusions(tally, self._live)
         if self.recording_lost_data:
             lines.append(f"the recording {self._record} is incomplete; check the free space and the disk's speed")
         tell("\n".join(f"rtraim: {line}" for line in lines))
         return self.exit_status
-
-    def _advice(self) -> list[str]:
-        tally, counts = self.tally, self._counts
-        if not counts.epochs and (self._live or not self.adviser.causes.reports):
-            return [f"no position: {diagnose_stream(counts, from_file=not self._live)}"]
-        causes = self.adviser.about_epochs()
-        if not tally.positions and (cure := diagnose_rtcm(counts, self._monitor.has_navigation)):
-            causes = [(0, cure)]
-        elif not tally.hpl_m.count and counts.lost_frames > counts.epochs:
-            causes = [(0, "most measurements were lost on the way from the receiver; record again with less data")]
-        lines = [f"{count} not safe: {words}" for count, words in causes]
-        if causes and not tally.hpl_m.count:
-            lines[0] = f"no {'level' if tally.positions else 'position'}: {causes[0][1]}"
-        said = [words for _, words in causes]
-        return lines + [f"more could be used: {hint}" for hint in self.adviser.about_satellites() if hint not in said]
 
     def _ready(self, destination: Destination, route: Route) -> Destination:
         with writing(destination.name):

@@ -25,11 +25,10 @@ from rtraim.cli.options import (
 )
 from rtraim.cli.outputs import ALERTED, BAD_USAGE, INTERRUPTED, Outputs
 from rtraim.errors import InputError, require_range
-from rtraim.files.recordings import recordings_for
+from rtraim.files.replaying import Replay
 from rtraim.gnss.observations import Epoch
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import Reason, Status
-from rtraim.outputs.advice import Adviser
+from rtraim.monitor.report import Reason, Report, Status
 from rtraim.protocols.events import Event
 from rtraim.protocols.stream import Stream
 from rtraim.simulation.faults import Injection, parse_fault
@@ -58,16 +57,19 @@ def replay(
     fail_on_alert: Annotated[bool, option("Exit with status 3 if there was an alert.", "--fail-on-alert")] = False,
 ) -> None:
     """Run the monitor on recordings."""
-    monitor = Pipeline(make_config(methods, sky, monitoring), clock=time.perf_counter)
-    to_inject = [parse_fault(text) for text in faults or ()]
-    recordings = recordings_for(monitor, files, nav or ())
-    records = recordings.navigation.records
-    epochs, felt = recordings.events(), set[Injection]()
-    paced = _paced(inject(epochs, to_inject, felt, records) if to_inject else epochs, speed or 0)
-    inputs = [*files, *(nav or ()), *settings_files(methods, sky)]
-    progress = (lambda: recordings.done_bytes / recordings.total_bytes) if recordings.total_bytes else None
-    outputs = Outputs(output, monitor, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
-    status = _play(monitor, paced, outputs, fail_on_alert, recordings.summary)
+    to_inject, felt = [parse_fault(text) for text in faults or ()], set[Injection]()
+    require_range("--speed", speed or 0, 0, math.inf)
+    run = Replay(files, nav, make_config(methods, sky, monitoring), time.perf_counter)
+    recordings, inputs = run.recordings, [*files, *(nav or ()), *settings_files(methods, sky)]
+    progress = run.fraction_done if recordings.total_bytes else None
+    outputs = Outputs(output, run.pipeline, recordings.stream.counts, Path(files[0]).name, inputs, progress=progress)
+
+    def stage(events: Iterable[Event]) -> Iterable[Event]:
+        if to_inject:
+            events = inject(events, to_inject, felt, recordings.navigation.records)
+        return outputs.adviser.watched(_paced(events, speed or 0))
+
+    status = _play(run.pipeline, run.reports(stage), outputs, fail_on_alert, recordings.summary)
     warn_of_idle_faults(to_inject, felt)
     raise Exit(status or (ALERTED if fail_on_alert and outputs.tally.statuses[Status.ALERT] else 0))
 
@@ -89,14 +91,15 @@ def demo(
                 outputs.messenger.show(f"demo: {STORY[second]}")
             yield from stream.feed(simulated.frames)
 
+    require_range("--speed", speed or 0, 0, math.inf)
     paced = _paced(epochs(), _DEMO_SPEED * sys.stdout.isatty() if speed is None else speed)
     outputs = Outputs(output, monitor, stream.counts, "simulated receiver", settings_files(methods, sky))
-    raise Exit(_play(monitor, paced, outputs))
+    raise Exit(_play(monitor, monitor.reports(outputs.adviser.watched(paced)), outputs))
 
 
 def _play(
     monitor: Pipeline,
-    events: Iterable[Event],
+    reports: Iterable[Report],
     outputs: Outputs,
     to_the_end: bool = False,
     flaws: Callable[[], list[str]] = list,
@@ -105,7 +108,7 @@ def _play(
     status, problems = 0, []
     with outputs:
         try:
-            for report in monitor.reports(_watched(events, outputs.adviser)):
+            for report in reports:
                 outputs.send(report)
                 if outputs.all_readers_left and not to_the_end:
                     raise Exit
@@ -120,16 +123,7 @@ def _play(
     return status or outcome
 
 
-def _watched(events: Iterable[Event], adviser: Adviser) -> Iterator[Event]:
-    for event in events:
-        if isinstance(event, Epoch):
-            adviser.reception.watch(event)
-        yield event
-
-
 def _paced(events: Iterable[Event], speed: float) -> Iterable[Event]:
-    require_range("--speed", speed, 0, math.inf)
-
     def waiting() -> Iterator[Event]:
         due_s, last_tow_s = time.monotonic(), math.nan
         for event in events:

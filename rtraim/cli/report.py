@@ -1,7 +1,7 @@
 """`rtraim report`."""
 
-import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,13 +15,12 @@ from rtraim.cli.options import (
     make_config,
     settings_files,
 )
+from rtraim.cli.studying import Study
 from rtraim.cli.truth import TRUTH, HorizontalTruth, read_truth
 from rtraim.cli.writing import check_outputs, tell, write_whole
 from rtraim.errors import ConfigError, InputError
 from rtraim.files.json_lines import holds_objects, read_objects
 from rtraim.files.opening import InputFile
-from rtraim.files.recordings import recordings_for
-from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.settings import Config
 
 _Reports = Iterator[tuple[str, dict[str, Any] | InputError]]
@@ -52,8 +51,12 @@ def report(
         if not methods.config:  # one file may serve every command
             raise ConfigError(f"{idle}; leave them out, or give the recording")
         tell(f"rtraim: {idle}")
-    reports = _read(files) if kinds == {True} else _replayed(files, nav or (), config, remarks)
-    run = collect_run(_until_damage(reports, remarks), reference)
+    if kinds == {True}:
+        run = collect_run(_until_damage(_read(files), remarks), reference)
+    else:
+        study = Study(files, nav, replace(config, detail=True))
+        run = collect_run(_replayed(study, files[0]), reference)
+        remarks += *study.flaws(), *study.advice()
     if reference and run.positions and not run.compared:
         raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")
 
@@ -75,14 +78,12 @@ def _read(files: Sequence[str]) -> _Reports:
             yield from read_objects(file)
 
 
-def _replayed(files: Sequence[str], nav: Sequence[Path], config: Config, remarks: list[str]) -> _Reports:
-    monitor = Pipeline(config, clock=time.perf_counter)
-    recordings = recordings_for(monitor, files, nav)
-    try:
-        for made in monitor.reports(recordings.events()):
-            yield files[0], made.to_dict()
-    finally:
-        remarks += recordings.losses()
+def _replayed(study: Study, name: str) -> _Reports:
+    made = None
+    for made in study.reports():
+        yield name, made.to_dict()
+    if made is None:
+        raise InputError("; ".join([*study.flaws(), *study.advice()]))
 
 
 def _until_damage(reports: _Reports, remarks: list[str]) -> _Reports:

@@ -1,7 +1,8 @@
-"""Recordings for a program: files in, reports out."""
+"""Recordings for a program or a command: files in, reports out."""
 
+import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from rtraim.errors import ConfigError
@@ -9,23 +10,60 @@ from rtraim.files.recordings import recordings_for
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
 from rtraim.monitor.settings import Config
+from rtraim.protocols.events import Event
+
+_Path = str | os.PathLike[str]
+Stage = Callable[[Iterable[Event]], Iterable[Event]]
 
 
-def replay(
-    *files: str | Path, nav: str | Path | Sequence[str | Path] = (), config: Config | None = None
-) -> Iterator[Report]:
+def replay(*files: _Path, nav: _Path | Iterable[_Path] = (), config: Config | None = None) -> Iterator[Report]:
     """A report for each epoch of UBX, RTCM 3 or RINEX files, which are read one after the other as one stream.
 
     A file that cannot be read raises `InputError` at once. Flaws within one are told in one warning at the end.
     """
-    if not files:
-        raise ConfigError("replay needs a recording; name one or more files")
-    pipeline = Pipeline(config)
-    recordings = recordings_for(pipeline, files, [nav] if isinstance(nav, str | Path) else list(nav))
+    run = Replay(files, nav, config)
 
     def reports() -> Iterator[Report]:
-        yield from pipeline.reports(recordings.events())
-        if lines := recordings.losses():
+        yield from run.reports()
+        if lines := run.recordings.losses():
             warnings.warn("; ".join(lines), stacklevel=2)
 
     return reports()
+
+
+class Replay:
+    """What `replay` runs. The commands also look at its parts, for their progress and advice."""
+
+    def __init__(
+        self,
+        files: Iterable[_Path],
+        nav: _Path | Iterable[_Path] | None,
+        config: Config | None,
+        clock: Callable[[], float] | None = None,
+    ) -> None:
+        if not isinstance(config, Config | None):
+            raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
+        if not (paths := _paths(files)):
+            raise ConfigError("replay needs a recording; name one or more files")
+        self.pipeline = Pipeline(config, clock=clock)
+        nav = [nav] if isinstance(nav, str | os.PathLike) else nav or ()
+        self.recordings = recordings_for(self.pipeline, paths, _paths(nav))
+
+    def fraction_done(self) -> float:
+        return self.recordings.done_bytes / max(1, self.recordings.total_bytes)
+
+    def reports(self, stage: Stage = iter) -> Iterator[Report]:
+        """`stage` stands between the files and the monitor, to add faults, pace the events or watch them."""
+        return self.pipeline.reports(stage(self.recordings.events()))
+
+
+def _paths(given: Iterable[_Path]) -> list[str | Path]:
+    paths: list[str | Path] = []
+    for path in given:
+        if not isinstance(path, str | os.PathLike):
+            raise ConfigError(
+                f"a file must be given by its path, not as {type(path).__name__}; "
+                "write replay(*paths, nav=..., config=...), and give bytes to Monitor.feed"
+            )
+        paths.append(os.fspath(path))
+    return paths

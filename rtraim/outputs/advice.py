@@ -1,17 +1,19 @@
 """Puts the causes of lost epochs and satellites into words, each with its cure."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable, Iterator
 
 from rtraim.gnss.constellations import CONSTELLATIONS, Signal
-from rtraim.gnss.observations import Unused
+from rtraim.gnss.observations import Epoch, Unused
 from rtraim.gnss.time import to_utc
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Reason
 from rtraim.monitor.settings import Config, letters_of
 from rtraim.outputs.causes import Cause, Causes, Lack
-from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, diagnose_rtcm
+from rtraim.outputs.diagnosis import RELIEVE_THE_LINE, diagnose_rtcm, diagnose_stream
 from rtraim.outputs.reception import Reception
+from rtraim.outputs.tally import Tally
 from rtraim.protocols.counts import StreamCounts
+from rtraim.protocols.events import Event
 from rtraim.ranging.bands import WEAKEST_DBHZ
 from rtraim.ranging.error_model import Environment
 
@@ -65,6 +67,28 @@ class Adviser:
         self.causes = Causes(monitor, counts)
         self.reception = Reception()
         self._monitor, self._counts = monitor, counts
+
+    def watched(self, events: Iterable[Event]) -> Iterator[Event]:
+        for event in events:
+            if isinstance(event, Epoch):
+                self.reception.watch(event)
+            yield event
+
+    def conclusions(self, tally: Tally, live: bool = False) -> list[str]:
+        """The advice that closes a run."""
+        counts = self._counts
+        if not counts.epochs and (live or not self.causes.reports):
+            return [f"no position: {diagnose_stream(counts, from_file=not live)}"]
+        causes = self.about_epochs()
+        if not tally.positions and (cure := diagnose_rtcm(counts, self._monitor.has_navigation)):
+            causes = [(0, cure)]
+        elif not tally.hpl_m.count and counts.lost_frames > counts.epochs:
+            causes = [(0, "most measurements were lost on the way from the receiver; record again with less data")]
+        lines = [f"{count} not safe: {words}" for count, words in causes]
+        if causes and not tally.hpl_m.count:
+            lines[0] = f"no {'level' if tally.positions else 'position'}: {causes[0][1]}"
+        said = [words for _, words in causes]
+        return lines + [f"more could be used: {hint}" for hint in self.about_satellites() if hint not in said]
 
     def about_epochs(self) -> list[tuple[int, str]]:
         """The one or two causes that cost the most epochs, with their number."""

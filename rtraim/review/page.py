@@ -94,7 +94,9 @@ def _answer(run: Run, remarks: Sequence[str]) -> Iterator[str]:
         yield f'<p class="{"warning" * is_warning}"><b>{lead}</b> {_marked(text)}</p>'
     if tips := advice(run):
         yield f"<p><b>What to try.</b></p><ul>{''.join(f'<li>{_marked(tip)}</li>' for tip in tips)}</ul>"
-    yield from (_paragraph(remark, "hint") for remark in remarks)
+    if remarks:
+        items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
+        yield f'<p class="hint"><b>From reading the files.</b></p><ul class="hint">{items}</ul>'
     yield "</section>"
 
 

@@ -10,6 +10,8 @@ from itertools import groupby
 
 import pytest
 
+from rtraim import Config, ConfigError, replay
+from rtraim.cli.main import app
 from tests.support.commands import RTRAIM, parse_lines, rtraim
 from tests.support.logs import monitor, simulate, stream
 from tests.support.vectors import CASES, PATH, agrees
@@ -62,6 +64,21 @@ def test_every_kind_of_input_gives_the_librarys_reports(log, tmp_path):
     assert parse_lines(rtraim("replay", log).stdout) == expected
     assert parse_lines(rtraim("replay", tmp_path / "a", tmp_path / "b").stdout) == expected
     assert parse_lines(rtraim("replay", "-", "--speed", 50, input=gzip.compress(LOG)).stdout) == expected
+
+
+def test_the_function_gives_what_the_command_prints(log):
+    made = replay(log, nav=None, config=Config(detail=True, hpl="disc"))
+    expected = parse_lines("\n".join(json.dumps(report.to_dict()) for report in made))
+    assert len(expected) == 12 and parse_lines(rtraim("replay", log, "--detail", "--hpl", "disc").stdout) == expected
+    for arguments in ([[log]], [LOG], [log, Config()]):
+        with pytest.raises(ConfigError, match="by its path"):
+            replay(*arguments)
+
+
+def test_the_help_shows_no_python_types():
+    for command in app.commands:
+        text = rtraim(command, "--help").stdout
+        assert "Options:" in text and not re.search(r"list\[|<\w+>|\bNone\b|\bTEXT\b", text)
 
 
 def test_csv_holds_what_json_does(log, tmp_path):
@@ -140,13 +157,14 @@ def test_refusals_name_the_cause_and_lose_nothing(log, tmp_path, monkeypatch, ar
 def test_a_configuration_file_and_flags_that_win(log, tmp_path):
     (tmp_path / "isd.toml").write_text("[gps]\nsigma_ura_m = 3")
     text = 'Operation = "RNP0.3"\nhal = 70\nmode-order = "probability"\n'
-    text += 'isd = "isd.toml"\nexposure_bound = true\njsonl = "-"\n'
+    text += 'isd = "isd.toml"\nexposure_bound = true\njsonl = "-"\nconstellations = ["G", "E"]\n'
     (tmp_path / "rtraim.toml").write_text(text + "baud = 9600\n[error_model]\nnoise_m = 0.6\n", encoding="utf-16")
     report = parse_lines(rtraim("replay", log, "--config", tmp_path / "rtraim.toml", "--no-exposure-bound").stdout)[-1]
     expected = {
         "operation": "rnp0.3",
         "mode_order": "probability",
         "exposure_bound": False,
+        "constellations": "G,E",
         "error_model": {"noise_m": 0.6},
     }
     assert report["hal_m"] == 70 and expected.items() <= report["settings"].items()

@@ -8,17 +8,19 @@ import importlib.util
 import re
 import shlex
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from rtraim.cli.main import app
 from tests.support.commands import rtraim
+from tests.support.needs import need_program
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^ *```(\w+)(?: title="(.+)")?\n((?:.*\n)*?) *```$', re.MULTILINE)
+WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(page.read_text())]
+EARLIER = sorted(Path(__file__).with_name("programs").glob("*.md"))
 
 
 def parse_only(words):
@@ -30,14 +32,14 @@ def parse_only(words):
         assert importlib.util.find_spec(words[2])
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*WITH_EXAMPLES, *EARLIER], ids=lambda page: page.name)
 def test_examples(page, tmp_path):
     with contextlib.chdir(tmp_path):
         for language, title, text in BLOCK.findall(page.read_text()):
             if title:
                 Path(title).write_text(text)
             elif language == "python":
-                subprocess.run([sys.executable, "-c", text], check=True, capture_output=True)
+                exec(compile(text, page.name, "exec"), {"__name__": "__main__"})
             elif language == "sh":
                 for program, *arguments in (shlex.split(line, comments=True) for line in text.splitlines()):
                     assert program in ("rtraim", "./run")
@@ -45,6 +47,14 @@ def test_examples(page, tmp_path):
             elif language == "console":
                 for command in re.findall(r"^ *\$ (.*)", text, re.MULTILINE):
                     parse_only(shlex.split(command, comments=True))
+
+
+def test_the_c_program_of_release_1(tmp_path):
+    need_program("cc", "gcc")
+    kernel = ROOT / "firmware_models/kernel"
+    sources = [Path(__file__).parent / "programs/1.0.c", *kernel.glob("rtraim_*.c")]
+    subprocess.run(["cc", "-std=c99", "-I", kernel, *sources, "-lm", "-o", tmp_path / "program"], check=True)
+    assert subprocess.check_output(tmp_path / "program") == b"consistent: HPL 25.43 m, VPL 52.23 m\n"  # as under 1.0
 
 
 def test_the_services_configuration_is_accepted(tmp_path):

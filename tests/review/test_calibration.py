@@ -122,7 +122,8 @@ def test_the_support_datas_margin_is_not_spent_on_the_antenna(view):
 
 def test_a_height_above_the_sea_is_named_and_no_height_is_needed(events):
     def found(height_m):
-        return calibrate(Pipeline(), events, Truth.fixed(SCENARIO.place._replace(height_m=height_m)))
+        monitor = Pipeline()
+        return calibrate(monitor, monitor.reports(events), Truth.fixed(SCENARIO.place._replace(height_m=height_m)))
 
     right, above_the_sea, flat = found(500.0), found(452.0), found(math.nan)
     assert right.is_covered and flat.is_covered and not above_the_sea.is_covered

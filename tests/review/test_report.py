@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from tests.support.cases import OBS
 from tests.support.commands import rtraim
 from tests.support.results import text_and_figures
 
@@ -41,6 +42,23 @@ def test_the_answer_agrees_with_the_summary_of_the_run(run):
 def test_a_recording_gives_the_answer_that_its_results_give(run):
     pages = page_of(run / "sky.ubx", "--hpl", "polygon"), page_of(run / "run.jsonl")
     assert pages[0][1]["horizontal"] == pages[1][1]["horizontal"] and pages[0][1]["states"] == pages[1][1]["states"]
+    assert {"sky", "strength", "residuals"} <= pages[0][1].keys() - pages[1][1].keys()
+
+
+def test_results_with_detail_give_the_recordings_sky(run):
+    rtraim("replay", run / "sky.ubx", "--detail", "--jsonl", run / "detail.jsonl")
+    recorded, stored = (page_of(run / name)[1] for name in ("sky.ubx", "detail.jsonl"))
+    assert all(recorded[name] == stored[name] for name in ("sky", "strength", "residuals"))
+    assert max(y or 0 for trace in stored["residuals"]["data"] if trace["meta"] == "G05" for y in trace["y"]) > 130
+
+
+def test_a_recording_that_gives_nothing_says_why(tmp_path):
+    (tmp_path / "day.obs").write_text(OBS.replace(" 120209290.086", "*" * 14))
+    text, _, said = page_of(tmp_path / "day.obs")
+    assert all(words in told for words in ("hold no navigation data", "has 1 flaw") for told in (text, said))
+    assert "--nav" in rtraim("calibrate", tmp_path / "day.obs", "--truth", "47,8,500", expect=1).stderr
+    (tmp_path / "log.nmea").write_text("$GNRMC,120000.00,V,,,,,,,020326,,,N*65\r\n")
+    assert "only NMEA" in rtraim("report", tmp_path / "log.nmea", "-o", tmp_path / "none.html", expect=2).stderr
 
 
 def test_a_wrong_truth_shows_as_misleading(run):

@@ -11,12 +11,10 @@ import numpy as np
 from rtraim.files.truth import Truth
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.gnss.geoid import geoid_height_m
-from rtraim.gnss.observations import Epoch
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import Reason
+from rtraim.monitor.report import Reason, Report
 from rtraim.monitor.settings import Config, Position, error_model
 from rtraim.monitor.solution import Solution
-from rtraim.protocols.events import Event
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.review.calibration.range_errors import GROUND_TERMS, ErrorMeter, RangeErrors, scaled
 from rtraim.review.calibration.tails import FEWEST_BEYOND, MONITORED, Tails
@@ -141,15 +139,12 @@ class Calibration:
             self.groups[Group(letter, dual)].add(*(figure[chosen] for figure in figures))
 
 
-def calibrate(monitor: Pipeline, events: Iterable[Event], truth: Truth) -> Calibration:
-    """The monitor must report its own position, so that no report waits for the receiver's."""
+def calibrate(monitor: Pipeline, reports: Iterable[Report], truth: Truth) -> Calibration:
+    """`reports` are the monitor's, each as it is made: so of its own position, or one would wait for the receiver's."""
     assert monitor.config.position == Position.OWN
     found = Calibration(monitor.config)
-    for event in events:
-        reports = monitor.take(event)
-        if not isinstance(event, Epoch):
-            continue
-        if _SPOOFING.intersection(reports[-1].reasons):
+    for report in reports:
+        if _SPOOFING.intersection(report.reasons):
             found.spoofed += 1
         elif (solution := monitor.solution) is None:
             found.without_position += 1
