@@ -47,6 +47,8 @@ def parsed(flag: str, parse: Callable[[str], _Value], text: str) -> _Value:
 
 @dataclass(frozen=True)
 class MethodOptions:
+    TITLE = "Limits and methods"
+
     config: Annotated[
         Path | None, option("A TOML file of options.", metavar="FILE", is_eager=True, callback=use_config_file)
     ] = None
@@ -67,6 +69,8 @@ class MethodOptions:
 
 @dataclass(frozen=True)
 class SkyOptions:
+    TITLE = "Satellites and their errors"
+
     isd: Annotated[
         str | None,
         option(f"Support data: {', '.join(PRESETS)} or a TOML file.", metavar="NAME|FILE", show_default="default"),
@@ -90,6 +94,8 @@ class SkyOptions:
 
 @dataclass(frozen=True)
 class MonitorOptions:
+    TITLE = "The monitor"
+
     allow_unhealthy_l5: Annotated[
         bool | None, option("Use GPS L5 although it is broadcast as unhealthy.", "--allow-unhealthy-l5")
     ] = None
@@ -127,6 +133,8 @@ class MonitorOptions:
 
 @dataclass(frozen=True)
 class OutputOptions:
+    TITLE = "Outputs"
+
     jsonl: Annotated[list[str] | None, option("JSON Lines to a file or -.", metavar="DEST")] = None
     csv: Annotated[list[str] | None, option("CSV to a file or -.", metavar="DEST")] = None
     nmea: Annotated[

@@ -22,6 +22,8 @@ AsJson = Annotated[bool, option("Print one JSON object.", "--json")]
 
 @dataclass(frozen=True)
 class AlmanacOptions:
+    TITLE = "Orbits"
+
     almanac: Annotated[
         list[Path] | None,
         option(f"{_KINDS}.", metavar="FILE", show_default="the nominal 24 + 24"),

@@ -45,7 +45,7 @@ Speed = Annotated[
 def replay(
     files: Annotated[
         list[str],
-        argument("UBX or RTCM 3 logs, or RINEX observations; plain, .gz, .xz, or -.", "FILE"),
+        argument("UBX or RTCM 3 logs, or RINEX observations; plain, packed, or -.", "FILE"),
     ],
     methods: MethodOptions,
     sky: SkyOptions,

@@ -56,7 +56,7 @@ def report(
     else:
         study = Study(files, nav, replace(config, detail=True))
         run = collect_run(_replayed(study, files[0]), reference)
-        remarks += *study.flaws(), *study.advice()
+        remarks += *study.flaws(), *study.advice_beyond_the_reports()
     if reference and run.positions and not run.compared:
         raise InputError(f"{truth} has no position at the time of any in {files[0]}; is it from the same run?")
 

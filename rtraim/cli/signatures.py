@@ -42,7 +42,14 @@ class Command(click.Command):
         if arguments:
             with formatter.section("Arguments"):
                 formatter.write_dl([(str(one.metavar), self._texts[str(one.name)]) for one in arguments])
-        super().format_options(ctx, formatter)
+        titles = {field.name: group.TITLE for group in self._groups.values() for field in fields(group)}
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for one in self.get_params(ctx):
+            if isinstance(one, click.Option) and (record := one.get_help_record(ctx)):
+                sections.setdefault(titles.get(str(one.name), "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
 
     def _call(self, **values: Any) -> None:
         for name, kind in self.kinds.items():
@@ -67,7 +74,10 @@ def _parameter(name: str, kind: Any, declaration: Declaration, default: Any) -> 
     settings |= {"required": True} if is_required else {"default": default}
     if declaration.is_option:
         flags = declaration.flags or (f"--{name.replace('_', '-')}",)
-        return click.Option([*flags, name], help=declaration.text, multiple=is_list, **settings)
+        text = declaration.text
+        if isinstance(settings.get("show_default"), str):  # click would put it in brackets twice
+            text += f"  [default: {settings.pop('show_default')}]"
+        return click.Option([*flags, name], help=text, multiple=is_list, **settings)
     metavar = settings.pop("metavar") + "..." * is_list
     return click.Argument(
         [name], metavar=metavar if is_required else f"[{metavar}]", nargs=-1 if is_list else 1, **settings

@@ -37,6 +37,9 @@ class Study:
     def advice(self) -> list[str]:
         return self._adviser.conclusions(self._tally)
 
+    def advice_beyond_the_reports(self) -> list[str]:
+        return self._adviser.about_files() if self._tally.hpl_m.count else self.advice()
+
     def _until_damage(self, events: Iterable[Event]) -> Iterator[Event]:
         """A file that is cut short, as an archive may be, still gives what came before."""
         try:

@@ -96,6 +96,11 @@ class Adviser:
         least = _SECOND_CAUSE_SHARE * self.causes.epochs.total()
         return [(count, self.words(cause)) for rank, (cause, count) in enumerate(ranked) if count >= least * rank]
 
+    def about_files(self) -> list[str]:
+        """What the reports themselves cannot show: a lack in the navigation files, or barred L5."""
+        costly = [self.words(cause) for cause, _ in self.causes.epochs.most_common(2) if cause in _IN_FILES]
+        return list(dict.fromkeys(costly + self.about_satellites()))
+
     def about_satellites(self) -> list[str]:
         """What else would bring many more satellites into use."""
         lost, least = self.causes.satellites, _WORTH_A_HINT * self.causes.tracked

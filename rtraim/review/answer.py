@@ -18,6 +18,10 @@ _MOST_NAMED = 3
 _WORTH_NAMING = 0.1  # of the reports that are not safe
 _WORTH_A_CURE = 1.5  # satellites lost for one cause, on average
 _WEAK_DBHZ = 35.0
+_INTERFERENCE = (
+    "Most of the lost reports came with signs of jamming or spoofing, which no setting cures. Look for the source; "
+    "electronics close to the antenna can jam it too."
+)
 
 
 class Sentence(NamedTuple):
@@ -48,6 +52,8 @@ def advice(run: Run) -> list[str]:
             "If it is right, do not rely on these settings here: `rtraim calibrate` finds an error model that fits."
         )
     tips += [meaning(words.REASONS, reason).cure for reason in _SPOOFING if run.lanes.counts[REASON, reason]]
+    if 2 * run.lost_to_interference > not_safe:  # neither the sky nor the settings are to blame
+        return list(dict.fromkeys([*tips, _INTERFERENCE]))
     if set(reasons) & set(_WANTS_SATELLITES):
         lost = run.unused_when_not_safe.most_common(_MOST_NAMED)
         tips += [meaning(words.UNUSED, why).cure for why, count in lost if count >= _WORTH_A_CURE * not_safe]

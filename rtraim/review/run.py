@@ -10,7 +10,7 @@ import numpy as np
 
 from rtraim.errors import InputError
 from rtraim.files.truth import Truth
-from rtraim.monitor.report import Reason, Status
+from rtraim.monitor.report import Note, Reason, Status
 from rtraim.outputs.tally import Histogram
 from rtraim.review.comparison import Comparison, error_ratios
 from rtraim.review.entries import FIGURES, Entry, read_entry
@@ -46,6 +46,7 @@ class Run:
         self.hpl_over_limit_m = Histogram()
         self.limited_by: Counter[tuple[str, ...]] = Counter()
         self.unused_when_not_safe: Counter[str] = Counter()  # satellites times reports
+        self.lost_to_interference = 0  # reports that are not safe, with signs of jamming or spoofing
         self.used, self.tracked = Counter[int](), Counter[int]()  # reports by their number of satellites
         self.settings: list[Mapping[str, Any]] = []
         self._table = ThinnedTable(_COLUMNS, BINS, _WATCHED, apart=("status",))
@@ -115,6 +116,8 @@ class Run:
             self.tracked[tracked] += 1
         if entry.status is not Status.SAFE and len(self.unused_when_not_safe) < MAX_COUNTED:
             self.unused_when_not_safe.update(why for _, why in entry.unused)
+        if entry.status is not Status.SAFE and (entry.evidence or Note.JAMMING_SUSPECTED in entry.notes):
+            self.lost_to_interference += 1
         if entry.settings and entry.settings not in self.settings and len(self.settings) < MAX_SETTINGS:
             self.settings.append(entry.settings)
 

@@ -127,7 +127,7 @@ def test_a_reader_that_leaves_early_is_no_error():
         ("replay log.ubx --hpl best", "hpl must be one of direct"),
         ("replay log.ubx --isd best", "neither a file nor a preset"),
         ("replay log.ubx --error-model noise=1", "did you mean noise_m"),
-        ("replay log.ubx --nav log.ubx", "not a RINEX file"),
+        ("replay log.ubx --nav log.ubx", "not a RINEX navigation file"),
         ("replay log.ubx --jsonl ./log.ubx", "also an input"),
         ("replay log.ubx --nmea link", "also an input"),
         ("replay --jsonl log.ubx kept.txt", "is a recording"),

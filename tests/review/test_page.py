@@ -56,14 +56,31 @@ def test_a_late_alert_outranks_many_outages():
 
 
 def test_the_answer_names_the_cause_and_a_cure():
-    waiting = NO_LEVEL | {"unused": dict.fromkeys(NAMES, "no_ephemeris"), "notes": ["jamming_suspected"]}
-    large = TOO_LARGE | {"limited_by": ["E", "G05"]}
+    waiting = NO_LEVEL | {"unused": dict.fromkeys(NAMES, "no_ephemeris")}
+    large = TOO_LARGE | {"notes": ["jamming_suspected"], "limited_by": ["E", "G05"]}
     text, _ = page_of([made_report(second, **waiting if second < 30 else large) for second in range(40)])
     text = text.partition("</section>")[0]
     assert "None of this run was safe" in text and "In 75.0 % of the reports, too few satellites" in text
     assert "(orbit not received)" in text and "<code>--nav</code>" in text and "the signals looked jammed" in text
     assert "was 804 m" in text and "a fault of G05 and all of Galileo" in text
     assert "What to try" not in page_of([made_report(0)])[0]
+
+
+def test_the_sky_is_not_blamed_for_a_jammer():
+    text, _ = page_of([made_report(0), made_report(1, **NO_LEVEL, notes=["jamming_suspected"])])
+    assert "Look for the source" in text and "wider view" not in text
+
+
+def test_a_cold_start_is_told_once():
+    text, _ = page_of([made_report(0, **NO_LEVEL | {"reasons": ["too_few_satellites", "waiting_for_navigation"]})])
+    assert "reports, the satellites' orbits had not" in text and "reports, too few" not in text
+
+
+def test_one_wild_residual_does_not_flatten_the_rest():
+    reports = [made_report(second, detail=True) for second in range(3)]
+    reports[1]["satellites"][1]["residual_m"], reports[2]["satellites"][1]["residual_m"] = 3e6, 10.0
+    (trace,) = [one for one in page_of(reports)[1]["residuals"]["data"] if one["meta"] == "G05"]
+    assert trace["customdata"] == [0.5, 3e6, 10] and trace["y"][2] > trace["y"][1] / 10
 
 
 def test_a_share_is_whole_only_if_it_is():

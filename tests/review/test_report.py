@@ -13,7 +13,7 @@ from tests.support.results import text_and_figures
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    faults = ("--inject", "G05:step=150@40..60", "--inject", "G09:step=200@50..55")
+    faults = ("--inject", "G07:step=150@40..60", "--inject", "G10:step=200@50..55")
     rtraim(
         "simulate", "-o", folder / "sky.ubx", "--duration", 90, "--velocity", 20, "--place", "-33.9,-70.6,800", *faults
     )
@@ -49,7 +49,7 @@ def test_results_with_detail_give_the_recordings_sky(run):
     rtraim("replay", run / "sky.ubx", "--detail", "--jsonl", run / "detail.jsonl")
     recorded, stored = (page_of(run / name)[1] for name in ("sky.ubx", "detail.jsonl"))
     assert all(recorded[name] == stored[name] for name in ("sky", "strength", "residuals"))
-    assert max(y or 0 for trace in stored["residuals"]["data"] if trace["meta"] == "G05" for y in trace["y"]) > 130
+    assert max(y or 0 for trace in stored["residuals"]["data"] if trace["meta"] == "G07" for y in trace["y"]) > 130
 
 
 def test_a_recording_that_gives_nothing_says_why(tmp_path):

@@ -109,7 +109,8 @@ def _level(level_m: float | None, limit_m: float | None, history: Iterable[tuple
 
 
 def _fault(names: tuple[str, ...]) -> str:
-    spelt = " and ".join(f"all of {CONSTELLATIONS[name].name}" if name in CONSTELLATIONS else name for name in names)
+    systems = [f"all of {CONSTELLATIONS[name].name}" for name in names if name in CONSTELLATIONS]
+    spelt = " and ".join([name for name in names if name not in CONSTELLATIONS] + systems)
     return f"allowing for a fault of {spelt}" if names else "the errors without a fault"
 
 

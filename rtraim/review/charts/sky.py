@@ -37,6 +37,7 @@ from rtraim.review.words import satellite_order, system_name
 _SYSTEM_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, GREY)
 _UNUSED_COLOURS = (ORANGE, GREY, GREEN, PURPLE, BLACK)
 _LANE_PX = 13
+_LINEAR_UP_TO_M, _KNEE_M = 200.0, 4.0  # of the residuals' axis
 _CROSS: Json = {"symbol": "x-thin", "size": 5, "line": {"color": RED, "width": 1.5}}
 
 
@@ -64,7 +65,7 @@ def state_chart(run: Run, time: TimeAxis) -> Chart:
         if lanes:
             traces.append(bars(time, lanes, colour, thickness_px) | {"name": escape(label)})
     yaxis = lane_axis(names) | {"tickfont": {"size": 10}}
-    caption = "A thick bar is a satellite in use or excluded as faulty. A thin one is tracked, but cannot be used."
+    caption = "A thick bar is a satellite in use or excluded. A thin one is tracked, but cannot be used."
     return Chart("states", "Each satellite", caption, traces, time.layout(_LANE_PX * len(names) + 6, yaxis))
 
 
@@ -75,9 +76,25 @@ def strength_chart(run: Run, time: TimeAxis) -> Chart:
 
 
 def residual_chart(run: Run, time: TimeAxis) -> Chart:
-    traces = _curves(run, time, "residual_m", "%{y:,.2f} m")
+    traces, yaxis = _curves(run, time, "residual_m", "%{y:,.2f} m"), axis("metres")
     caption = "How far each range is from the solution. A few metres are usual; reflections and faults give more."
-    return Chart("residuals", "Residuals", caption, traces, time.layout(220, axis("metres")))
+    if (peak_m := float(np.fmax.reduce(np.abs(run.satellites.rows()["residual_m"]), initial=0))) > _LINEAR_UP_TO_M:
+        traces, yaxis = [_compressed(trace) for trace in traces], yaxis | _compressed_ticks(peak_m)
+        caption += " The scale is logarithmic beyond a few metres."
+    return Chart("residuals", "Residuals", caption, traces, time.layout(220, yaxis))
+
+
+def _compressed(trace: Json) -> Json:
+    """One range that is kilometres off would flatten all the others. Hovering still gives metres."""
+    heights = numbers(np.arcsinh(np.array(trace["y"], dtype=float) / _KNEE_M))
+    hover = trace["hovertemplate"].replace("%{y", "%{customdata")
+    return trace | {"y": heights, "customdata": trace["y"], "hovertemplate": hover}
+
+
+def _compressed_ticks(peak_m: float) -> Json:
+    sizes_m = 10.0 ** np.arange(1, np.log10(peak_m) + 1, 1 if peak_m < 1e5 else 2)
+    ticks_m = np.concatenate([-sizes_m[::-1], [0], sizes_m])
+    return {"tickvals": numbers(np.arcsinh(ticks_m / _KNEE_M)), "ticktext": [f"{tick:,.0f}" for tick in ticks_m]}
 
 
 def sky_chart(run: Run) -> Chart:
@@ -96,9 +113,9 @@ def sky_chart(run: Run) -> Chart:
         shared |= {"showlegend": False}
         marker = {"color": colour, "size": 9, "symbol": "circle" if ever_used else "circle-open"}
         label = {"text": [escape(name)], "textposition": "top center", "textfont": {"size": 10}, "cliponaxis": False}
-        traces.append(shared | _places(known[-1:]) | label | {"mode": "markers+text", "marker": marker})
         if len(excluded := known[known["state"] == satellites.states[EXCLUDED]]):
             traces.append(shared | _places(excluded) | {"mode": "markers", "marker": _CROSS | {"size": 9}})
+        traces.append(shared | _places(known[-1:]) | label | {"mode": "markers+text", "marker": marker})
     compass = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"], "direction": "clockwise"}
     rings = {"range": [90, 0], "tickvals": [60, 30], "ticksuffix": "°", "showline": False, "ticks": ""}
     polar = {
