@@ -73,6 +73,13 @@ def test_a_group_with_wide_sigmas_does_not_hide_another():
     assert "--constellations G,E,C,J" in " ".join(cautions(found))
 
 
+def test_nobody_is_advised_to_leave_out_gps_and_a_jammer_is_named():
+    found = calibration_of(24, G2=drawn(2.0, 1000), R2=drawn(0.3, 50_000))
+    found.jammed = 7
+    said = " ".join(cautions(found))
+    assert "7 epochs had signs of jamming" in said and "--constellations" not in said
+
+
 @pytest.mark.parametrize(("hours", "group", "why"), [(11, "G2", "is short"), (24, "G1", "have one band")])
 def test_no_smaller_model_is_advised_on_too_little(hours, group, why):
     found = calibration_of(hours, **{group: drawn(0.45)})

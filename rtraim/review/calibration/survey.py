@@ -12,7 +12,7 @@ from rtraim.files.truth import Truth
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.gnss.geoid import geoid_height_m
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import Reason, Report
+from rtraim.monitor.report import Note, Reason, Report
 from rtraim.monitor.settings import Config, Position, error_model
 from rtraim.monitor.solution import Solution
 from rtraim.ranging.error_model import ErrorModel
@@ -43,6 +43,7 @@ class Calibration:
         self.config, self.model = config, error_model(config)
         self.groups = defaultdict[Group, Tails](Tails)
         self.epochs = self.without_position = self.without_truth = self.spoofed = 0  # the first are those measured
+        self.jammed = 0  # of those measured
         self.recorded_s = 0.0
         self.worst = Outlier(0.0, 0.0, "", math.nan)
         self.knows_height = False
@@ -152,5 +153,6 @@ def calibrate(monitor: Pipeline, reports: Iterable[Report], truth: Truth) -> Cal
             found.without_truth += 1
         else:
             found.add(solution, place)
+            found.jammed += Note.JAMMING_SUSPECTED in report.notes
     found.fold()
     return found

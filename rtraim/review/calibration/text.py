@@ -5,16 +5,21 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import asdict
 
+from rtraim.gnss.constellations import GPS
 from rtraim.monitor.settings import Config, letters_of, ranging_of
 from rtraim.ranging.error_model import Environment
 from rtraim.review.calibration.range_errors import GROUND_TERMS
 from rtraim.review.calibration.survey import ENOUGH_H, FEWEST_RANGES, Calibration, Group
-from rtraim.review.calibration.tails import GAUSSIAN, MONITORED, SCALES, STEPS_PER_SIGMA, UNSCALED
+from rtraim.review.calibration.tails import FEWEST_BEYOND, GAUSSIAN, MONITORED, SCALES, STEPS_PER_SIGMA, UNSCALED
 from rtraim.review.words import clock, counted, duration, listing, satellite_order, system_name
 
 _WIDTH = 100
 _DOUBTFUL_OFFSET_M = 10.0  # of the mean position from the truth
 _WORTH_LEAVING_OUT = 1.25  # the scale with a constellation over that without it
+_LEGEND = (
+    f"A group's {FEWEST_BEYOND - 1} worst ranges count in its RMS, but not in its scale. As monitored, the sigmas are "
+    "those behind the levels; without margin, they allow the satellites only their usual errors."
+)
 
 
 def verdict(found: Calibration) -> str:
@@ -36,7 +41,7 @@ def verdict(found: Calibration) -> str:
 def cautions(found: Calibration) -> list[str]:
     said = [_about_the_truth(found)] if found.epochs else []
     if found.judged and not found.is_covered:
-        said += _about_the_margin(found), _about_the_worst_group(found)
+        said += _about_the_margin(found), _about_jamming(found), _about_the_worst_group(found)
     if found.advised_scale:
         said.append(_about_its_reach(found))
     return [text for text in said if text]
@@ -46,7 +51,7 @@ def as_toml(found: Calibration) -> str:
     """It sets nothing where there is no advice, and `--config` then refuses it."""
     blocks = [_wrapped(text) for text in (verdict(found), *cautions(found), _about_the_data(found))]
     if found.groups:
-        blocks += list(_group_table(found)), list(_tail_table(found))
+        blocks += list(_group_table(found)), list(_tail_table(found)), _wrapped(_LEGEND)
     if not (model := found.advised_model):
         return _commented(blocks)
     flags = [f"--error-model {term}={getattr(model, term):g}" for term in GROUND_TERMS]
@@ -102,8 +107,19 @@ def _about_the_margin(found: Calibration) -> str:
     return "Even the support data's margin does not make up for that: with this model, levels may be too small here."
 
 
+def _about_jamming(found: Calibration) -> str:
+    if not found.jammed:
+        return ""
+    return (
+        f"{counted(found.jammed, 'epoch')} had signs of jamming, and their errors count here. To judge the antenna "
+        "alone, record without it."
+    )
+
+
 def _about_the_worst_group(found: Calibration) -> str:
     worst = max(found.judged, key=lambda group: found.judged[group].least_scale)
+    if worst.letter == GPS.letter:  # the only one that is trusted as a whole, so it checks the others
+        return ""
     if not (scale := max(1.0, found.least_scale(without=worst.letter))) * _WORTH_LEAVING_OUT < found.least_scale():
         return ""
     others = ",".join(letters_of(found.config).replace(worst.letter, ""))
