@@ -109,8 +109,8 @@ def _with_random_faults(random: np.random.Generator, sky: Sky) -> Sky:
     rows, count = sky.rows, len(sky.priors)
     faulty = random.choice(count, random.choice([0, 0, 1, 1, 2]))
     if random.random() < 0.2:
-        name = sky.priors[random.integers(count)].constellation
-        faulty = np.flatnonzero([prior.constellation == name for prior in sky.priors])
+        names = {sky.priors[index].constellation for index in random.integers(count, size=random.integers(1, 4))}
+        faulty = np.flatnonzero([prior.constellation in names for prior in sky.priors])
     errors_m = np.sqrt(rows[:, VAR_INT_M2]) * random.standard_normal(len(rows))
     if random.random() < 0.3:  # as if the user had moved
         errors_m = rows[:, :3] @ random.normal(0, 3, 3)

@@ -109,6 +109,7 @@ bool rtraim_observe_option(epoch *e, int option, const rtraim_levels *floors)
     rtraim_observe_modes(&e->p, floors);
     if (!e->accounted) {
         e->p_not_monitored = unmonitored_risk(e);
+        e->all_in_view_chi_square = e->p.chi_square;
         rtraim_set_shares(e);
         e->accounted = true;
     }

@@ -24,7 +24,7 @@ typedef struct {
     const rtraim_mode *modes;
     int mode_count;
     bool modes_shed;
-    double p_unlisted, p_not_monitored;
+    double p_unlisted, p_not_monitored, all_in_view_chi_square;
     bool accounted;                /* all in view have been observed, which settles P_nm and the shares */
     double until_s, ledger_total; /* of the ledger, whose entries are in the workspace's history */
 } epoch;

@@ -8,6 +8,7 @@
  * whole constellation whenever both explain the residuals. */
 #define CHI_SQUARE_PER_EXCLUDED 9.0
 #define CHI_SQUARE_PER_CONSTELLATION 20.0 /* 2·ln of the odds between the default priors of Galileo and GPS */
+#define CHI_SQUARE_WITHOUT_SPARE 18.0     /* four satellites always agree: that is as good as excluding three */
 #define DISAGREEMENT 16.0                 /* two healthy groups differ by more χ² once in a thousand times */
 #define AGREEMENT_SIGMAS 3.0              /* of χ², above its mean */
 
@@ -24,14 +25,18 @@ static bool is_elsewhere(const problem *p, const subset_fit *rival)
            fabs(rival_m[UP] - found_m[UP]) > p->result.levels.vpl_m / 2;
 }
 
+static bool agree(const subset_fit *fit)
+{
+    return fit->chi_square <= fit->freedom + AGREEMENT_SIGMAS * sqrt(2 * larger(fit->freedom, 1));
+}
+
 /* Do these excluded satellites agree on a position of their own? Then numbers do not tell which side is true. */
 static bool testify(epoch *e, uint64_t witnesses)
 {
     problem *p = &e->p;
     subset_fit alone, joined;
-    return rtraim_fit_subset(p, e->everything & ~witnesses, &alone) &&
-           alone.chi_square <= alone.freedom + AGREEMENT_SIGMAS * sqrt(2 * larger(alone.freedom, 1)) &&
-           is_elsewhere(p, &alone) && rtraim_fit_subset(p, p->excluded & ~witnesses, &joined) &&
+    return rtraim_fit_subset(p, e->everything & ~witnesses, &alone) && agree(&alone) && is_elsewhere(p, &alone) &&
+           rtraim_fit_subset(p, p->excluded & ~witnesses, &joined) &&
            joined.chi_square - alone.chi_square - p->chi_square > DISAGREEMENT;
 }
 
@@ -58,6 +63,30 @@ static bool has_second_opinion(epoch *e)
     return false;
 }
 
+static bool stands_apart(epoch *e, uint64_t group, double to_beat)
+{
+    problem *p = &e->p;
+    const uint64_t others = e->everything & ~group;
+    subset_fit alone, rest;
+    to_beat -= CHI_SQUARE_WITHOUT_SPARE * (!have_one_to_spare(e, group) + !have_one_to_spare(e, others));
+    return to_beat > 0 && rtraim_fit_subset(p, others, &alone) && agree(&alone) && alone.chi_square < to_beat &&
+           rtraim_fit_subset(p, group, &rest) && agree(&rest) && alone.chi_square + rest.chi_square < to_beat &&
+           (is_elsewhere(p, &alone) || is_elsewhere(p, &rest));
+}
+
+/* Do one or two constellations agree on one position, and the others on another? If the majority is counterfeit,
+ * dropping the true satellite that protests most can quieten the tests. A split scores as one exclusion. */
+static bool is_split(epoch *e)
+{
+    const double to_beat = smaller(rtraim_implausibility(e->p.chi_square, count_bits(e->p.excluded) - 1),
+                                   e->all_in_view_chi_square - DISAGREEMENT);
+    for (int one = 0; one < e->constellation_count; one++)
+        for (int other = one; other < e->constellation_count; other++)
+            if (stands_apart(e, e->constellations[one].satellites | e->constellations[other].satellites, to_beat))
+                return true;
+    return false;
+}
+
 static bool has_better_pair(epoch *e, double to_beat)
 {
     subset_fit rest;
@@ -80,7 +109,7 @@ bool rtraim_has_rival(epoch *e)
         their_chi_square = alone.chi_square;
         if (their_chi_square + CHI_SQUARE_PER_CONSTELLATION < p->chi_square && is_elsewhere(p, &alone)) return true;
     }
-    if (has_second_opinion(e)) return true;
+    if (has_second_opinion(e) || is_split(e)) return true;
     /* Every pair keeps the excluded satellites, so none can do better than they do alone. */
     const double to_beat = rtraim_implausibility(p->chi_square, count_bits(p->excluded) - 2);
     return to_beat > their_chi_square && has_better_pair(e, to_beat);

@@ -7,11 +7,11 @@ import pytest
 
 from rtraim import Config
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import RESIDUAL_M, VAR_ACC_M2
+from rtraim.integrity.records import RESIDUAL_M, SATELLITE, VAR_ACC_M2
 from rtraim.monitor.settings import engine_settings
 from rtraim.simulation.faults import parse_fault
-from tests.support.logs import monitor, simulate
-from tools.skies import nominal_sky
+from tests.support.logs import error_m, monitor, simulate
+from tools.skies import nominal_sky, whole_sky, with_noise
 
 CONFIG = Config(environment="airborne")
 
@@ -98,13 +98,27 @@ def test_two_faults_never_mislead(c_kernel):
     assert passed > 1000
 
 
-def test_two_gps_faults_that_agree_are_not_blamed_on_galileo():
-    faults = (parse_fault("G05:step=-78@2"), parse_fault("G06:step=62@2"))
-    assert monitor(simulate(3, faults=faults))[-1].reasons == ("fault_not_excluded",)
+@pytest.mark.parametrize("texts", [("G05:step=-78@2", "G06:step=62@2"), ("G:step=120@2",)])
+def test_gps_faults_that_agree_are_not_blamed_on_galileo_unless_the_level_covers_both(texts):
+    epochs = simulate(3, faults=tuple(map(parse_fault, texts)))
+    assert monitor(epochs, ranging="iono-free")[-1].reasons == ("fault_not_excluded",)
+    last = monitor(epochs, ranging="uncombined")[-1]
+    assert last.hpl_m is None or error_m(last)[0] < last.hpl_m / 2
 
 
-def test_a_gps_wide_fault_that_shows_is_not_blamed_on_galileo():
-    assert monitor(simulate(3, faults=(parse_fault("G:step=120@2"),)))[-1].reasons == ("fault_not_excluded",)
+@pytest.mark.parametrize(("letters", "captured"), [("GERCJ", "GECJ"), ("GERCJ", "GEJ"), ("GEC", "GE"), ("GE", "G")])
+def test_an_exclusion_never_sides_with_a_counterfeit_majority(letters, captured, kernel):
+    engine, random, alerts = Engine(engine_settings(Config(hpl="disc")), kernel), np.random.default_rng(2), 0
+    for _ in range(12 if kernel.name == "c" else 1):
+        sky = whole_sky(random, 8 * len(letters), letters)
+        forged = [index for index, prior in enumerate(sky.priors) if prior.constellation in captured]
+        for offset_m in range(20, 100, 6):
+            rows = with_noise(random, sky, sigmas=0.3).rows
+            rows[:, RESIDUAL_M] -= np.isin(rows[:, SATELLITE], forged) * rows[:, 0] * offset_m
+            decision = engine.decide(sky._replace(rows=rows), None, 0)
+            alerts += not decision.consistent
+            assert not decision.excluded or math.hypot(*decision.fit[:2]) <= decision.hpl_m
+    assert alerts
 
 
 def test_two_faults_that_look_like_a_move_never_mislead(c_kernel):
