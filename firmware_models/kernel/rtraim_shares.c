@@ -33,7 +33,10 @@ void rtraim_set_shares(epoch *e)
     rtraim_choice *options = e->work->options;
     const int others = e->option_count - 1;
     if (!uses_discs(&e->p) || others == 0) {
-        for (int j = 0; j <= others; j++) options[j].shares[PLANE] = options[j].shares[VERTICAL] = 1.0 / (others + 1);
+        const bool favours_first = !e->sky->modes && others > 0; /* a full sky has many options, all rarely taken */
+        for (int j = 0; j <= others; j++)
+            options[j].shares[PLANE] = options[j].shares[VERTICAL] =
+                !favours_first ? 1.0 / (others + 1) : (j == 0 ? 0.25 : 0.75 / others);
         return;
     }
     double claims = 0, largest = 0;

@@ -48,9 +48,12 @@ class FaultModel:
         return [prior_exposure for _, prior_exposure in self._options]
 
     @property
-    def share(self) -> float:
-        """ρ of every method but `disc`: the options' risks must add up to the budget."""
-        return 1 / len(self.options)
+    def shares(self) -> list[float]:
+        """Each option's ρ, for every method but `disc`: their risks must add up to the budget."""
+        others = len(self.options) - 1
+        if self.full_sky and others:  # it has many options, all rarely taken
+            return [0.25] + [0.75 / others] * others
+        return [1 / len(self.options)] * len(self.options)
 
     @cached_property
     def candidates(self) -> list[Candidate]:

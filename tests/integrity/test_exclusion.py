@@ -42,7 +42,7 @@ def test_each_satellite_is_found(kernel):
 
 def test_every_option_gets_an_equal_share(kernel):
     bench = Bench(kernel)
-    assert bench.model.share == 1 / (len(bench.rows) + 2)  # nothing, each satellite, and Galileo but not GPS
+    assert set(bench.model.shares) == {1 / (len(bench.rows) + 2)}  # nothing, each satellite, and Galileo but not GPS
     assert bench.decide({}).hpl_m > Bench(kernel, exclusion="none").decide({}).hpl_m
 
 

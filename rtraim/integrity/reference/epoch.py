@@ -39,7 +39,7 @@ class Epoch:
             solutions = Solutions(geometry, 0, self._modes)
             self.p_not_monitored = self.p_unlisted + float(solutions.lost_modes["prior_exposure"].sum())
 
-        self._shares = [(model.share, model.share)] * len(model.options)
+        self._shares = [(share, share) for share in model.shares]
         if settings.hpl is HplMethod.DISC:
             whole_budget = budget.phmi_hor * (1 - self.p_not_monitored / budget.phmi) / budget.n_es_int
             self._shares = disc_shares(geometry, model, settings.limits.hal_m, whole_budget)
