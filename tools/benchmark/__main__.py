@@ -20,20 +20,21 @@ def _quick(data: Path | None) -> Benchmarks:
     }
 
 
-_OTHERS: Benchmarks = {
-    "latency": lambda _: latency.latency(),
-    "coverage": lambda _: endurance.coverage(),
-    "soak": endurance.soak,
-    "page": page.week,
-    "inputs": inputs.growth,
-    "refusals": inputs.refusals,
-    "firmware": firmware.firmware,
-}
+def _others(data: Path | None) -> Benchmarks:
+    return {
+        "latency": lambda _: latency.latency(),
+        "coverage": lambda _: endurance.coverage(),
+        "soak": endurance.soak,
+        "page": page.week,
+        "inputs": inputs.growth,
+        "refusals": inputs.refusals,
+        "firmware": lambda folder: firmware.firmware(folder, data),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    choices = f"{', '.join(_quick(None))}, which run by default; {', '.join(_OTHERS)}; or all"
+    choices = f"{', '.join(_quick(None))}, which run by default; {', '.join(_others(None))}; or all"
     parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
     parser.add_argument(
         "--data",
@@ -48,7 +49,7 @@ def main() -> None:
     elif not arguments.data.is_dir():
         parser.error(f"{arguments.data} is not a folder; docs/validation.md lists what it should hold")
     quick = _quick(arguments.data)
-    benchmarks = quick | _OTHERS
+    benchmarks = quick | _others(arguments.data)
     names = benchmarks if arguments.names == ["all"] else arguments.names or quick
     if unknown := set(names) - set(benchmarks):
         parser.error(f"there is no benchmark {min(unknown)}; choose among {choices}")

@@ -1,9 +1,7 @@
 """The whole decision on an emulated Cortex-M7: flash, RAM, stack and instructions, checked against the host."""
 
-import argparse
 import re
 import subprocess
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median_low
@@ -26,7 +24,7 @@ STRICT = ("-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror")
 _FLAGS = (*STRICT, "-O2", "-fno-math-errno")
 _METHODS = ("direct", "disc")
 _HARD_SKIES, _EPOCHS_PER_SKY = 40, 10
-_RECORDINGS = ("hongkong_canyon", "kowloon_static", "kamakura_static", "galway_moving_l1")
+_RECORDINGS = ("hongkong_canyon", "kowloon_static", "galway_moving_l1")
 _COLUMNS = ("skies", "HPL", "satellites", "epochs", "excluding", "alerting", "median (M)", "most (M)", "stack (bytes)")
 
 
@@ -88,7 +86,7 @@ def _print_cost(elf: Path, name: str, config: Config, epochs: Sequence[Epoch]) -
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def firmware(folder: Path) -> None:
+def firmware(folder: Path, data: Path | None) -> None:
     _print_head("limits", "flash (bytes)", "RAM without the stack (bytes)")
     for limits in (image.SMALL, ()):
         elf = image.build(folder, limits)
@@ -100,6 +98,10 @@ def firmware(folder: Path) -> None:
     for config in (Config(hpl=method) for method in _METHODS):
         for name in SCENES:
             _print_cost(elf, name, config, scene(name, config))
+        if data:
+            for name in _RECORDINGS:
+                pipeline = Pipeline(config)
+                _print_cost(elf, name, config, epochs_of(pipeline, RECORDINGS[name].events(data, pipeline)))
         for satellites in (32, 64):
             _print_cost(elf, "random faults", config, list(hard_epochs(satellites)))
     hardest = list(hard_epochs(64))
@@ -107,23 +109,3 @@ def firmware(folder: Path) -> None:
     _print_cost(elf, "random faults, `--hal 15`", Config(hpl="disc", hal_m=15), hardest)
     searching = Config(hpl="direct", hal_m=15, estimator="when-needed")
     _print_cost(elf, "random faults, `--hal 15 --estimator when-needed`", searching, hardest[:_EPOCHS_PER_SKY])
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description="The board's costs on real recordings.")
-    parser.add_argument("folder", type=Path, help="the recordings of docs/validation.md")
-    parser.add_argument("names", nargs="*", default=_RECORDINGS, metavar="NAME", help=", ".join(RECORDINGS))
-    given = parser.parse_args()
-    if unknown := set(given.names) - set(RECORDINGS):
-        parser.error(f"there is no recording {min(unknown)}; choose among {', '.join(RECORDINGS)}")
-    with tempfile.TemporaryDirectory() as folder:
-        elf = image.build(Path(folder))
-        _print_head(*_COLUMNS)
-        for config in (Config(hpl=method) for method in _METHODS):
-            for name in given.names:
-                pipeline = Pipeline(config)
-                _print_cost(elf, name, config, epochs_of(pipeline, RECORDINGS[name].events(given.folder, pipeline)))
-
-
-if __name__ == "__main__":
-    main()
