@@ -140,7 +140,7 @@ def _barred(
     barred = np.zeros(len(asked), dtype=np.bool_)
     if len(likely) >= 2:
         removed = candidates["removed"][asked]
-        for mask in np.unique(likely):
+        for mask in set(likely):  # np.unique would load numpy.ma in the first solution
             barred |= removed | mask == np.uint64((1 << satellites) - 1)
     return barred
 

@@ -7,9 +7,9 @@ import numpy as np
 from rtraim.gnss.constellations import CHANNEL_NAMES, Signal
 from rtraim.gnss.observations import Unused
 from rtraim.integrity.kernel import Kernel
-from rtraim.integrity.records import FIXED_COLUMNS, SATELLITE, VAR_ACC_M2, VAR_INT_M2
+from rtraim.integrity.records import FIXED_COLUMNS, LOS_ENU, SATELLITE, VAR_ACC_M2, VAR_INT_M2
 from rtraim.monitor.assessment import Assessment
-from rtraim.monitor.bearings import Bearings, angles_deg
+from rtraim.monitor.bearings import Bearings
 from rtraim.monitor.report import FixQuality, TrackedSatellite
 from rtraim.monitor.solution import Solution
 
@@ -73,22 +73,27 @@ def tracked_satellites(
 
 def _seated(solution: Solution, heard: dict[str, dict[Signal, float]]) -> dict[str, TrackedSatellite]:
     seating = solution.view.seating
-    rows = solution.sky.rows.take(seating.design.first_rows, axis=0).tolist()
-    residuals_m = solution.decision.fit.residuals_m.take(seating.design.first_rows).tolist()
-    found = {}
-    for (name, signals, *_), row, residual_m in zip(seating.entries, rows, residuals_m, strict=True):
-        azimuth_deg, elevation_deg = angles_deg(*row[:3])
-        found[name] = TrackedSatellite(
+    rows = solution.sky.rows.take(seating.design.first_rows, axis=0)
+    east, north, up = rows[:, LOS_ENU].T
+    angles = np.degrees((np.arctan2(east, north), np.arctan2(up, np.hypot(east, north))))
+    angles[0] %= 360
+    ranges = np.array((solution.decision.fit.residuals_m.take(seating.design.first_rows), np.sqrt(rows[:, VAR_INT_M2])))
+    columns = (*angles.round(2).tolist(), *ranges.round(3).tolist())
+    return {
+        name: TrackedSatellite(
             name,
-            round(azimuth_deg, 2),
-            round(elevation_deg, 2),
+            azimuth_deg,
+            elevation_deg,
             _rounded(heard[name][signals[0]]),
             signals,
-            round(residual_m, 3),
-            round(math.sqrt(row[VAR_INT_M2]), 3),
+            residual_m,
+            sigma_m,
             EXCLUDED if name in solution.excluded else USED,
         )
-    return found
+        for (name, signals, *_), azimuth_deg, elevation_deg, residual_m, sigma_m in zip(
+            seating.entries, *columns, strict=True
+        )
+    }
 
 
 def _rounded(value: float | None) -> float | None:

@@ -6,8 +6,8 @@ wins. A good frame never waits behind a bad one, and how the stream was split ma
 """
 
 from heapq import heappop, heappush
-from itertools import accumulate
 from typing import NamedTuple
+from zlib import adler32
 
 import numpy as np
 
@@ -26,7 +26,8 @@ _CLASSES = frozenset(bytes.fromhex("01 02 03 04 05 06 09 0a 0b 0d 10 13 21 27 28
 _HEADER_BYTES, _CHECKSUM_BYTES = 6, 2
 _MAX_FRAME_BYTES = _HEADER_BYTES + MAX_PAYLOAD_BYTES + _CHECKSUM_BYTES
 _RAW_DATA = (RXM_RAWX, RXM_SFRBX)
-_NUMPY_PAYS_FROM_BYTES = 200
+_LONGEST_FOR_ADLER_BYTES = 92  # the sums of this many half bytes stay below its modulus
+_LOW_HALVES, _HIGH_HALVES = bytes(byte & 15 for byte in range(256)), bytes(byte >> 4 for byte in range(256))
 
 
 class Frame(NamedTuple):
@@ -36,8 +37,9 @@ class Frame(NamedTuple):
 
 def checksum(body: bytes) -> bytes:
     """The 8-bit Fletcher sums of class, id, length and payload."""
-    if len(body) < _NUMPY_PAYS_FROM_BYTES:
-        return bytes((sum(body) & 255, sum(accumulate(body)) & 255))
+    if len(body) <= _LONGEST_FOR_ADLER_BYTES:  # Adler-32 holds the same two sums, in 16 bits each
+        sums = adler32(body.translate(_LOW_HALVES), 0) + 16 * adler32(body.translate(_HIGH_HALVES), 0)
+        return bytes((sums & 255, sums >> 16 & 255))
     running = np.add.accumulate(np.frombuffer(body, np.uint8), dtype=np.uint8)
     return bytes((running[-1], np.add.reduce(running, dtype=np.uint8)))
 

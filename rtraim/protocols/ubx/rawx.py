@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.arrays import Floats, Ints, float_columns
 from rtraim.gnss.constellations import (
     CHANNEL_FREQUENCY_HZ,
     CHANNEL_STEP_HZ,
@@ -54,6 +54,7 @@ _BY_TRACK = np.array(
 _BY_PHASE_SIGMA = np.where(_BYTES & 15 == 15, np.nan, 0.0)
 
 
+@np.errstate(invalid="ignore")  # any bytes can come, and a signalling NaN among them
 def decode_rawx(payload: bytes) -> Epoch | None:
     """None if the count disagrees with the length."""
     if len(payload) < HEADER.size:
@@ -65,21 +66,20 @@ def decode_rawx(payload: bytes) -> Epoch | None:
     order, channels, wavelength_m = _layout(blocks["key"].tobytes(), (blocks["track"] & CODE_VALID).tobytes(), version)
     blocks = blocks.take(order)
     no_code, no_phase, half_cycle = _BY_TRACK.take(blocks["track"], axis=1)
-    with np.errstate(invalid="ignore"):  # any bytes can come, and a signalling NaN among them
-        return Epoch(
-            week,
-            tow_s,
-            channels,
-            code_m=blocks["code_m"] + no_code,
-            phase_m=blocks["cycles"] * wavelength_m + no_phase + _BY_PHASE_SIGMA.take(blocks["phase_sigma"]),
-            cn0_dbhz=blocks["cn0"].astype(np.float64),
-            code_sigma_m=_CODE_SIGMA_M.take(blocks["code_sigma"]),
-            lock_s=blocks["lock_ms"] / 1000,
-            half_cycle=half_cycle,
-            rate_m_s=no_code - blocks["doppler_hz"] * wavelength_m,
-            leap_s=leap_s if state & LEAP_KNOWN else None,
-            clock_reset=bool(state & CLOCK_RESET),
-        )
+    return Epoch(
+        week,
+        tow_s,
+        channels,
+        code_m=blocks["code_m"] + no_code,
+        phase_m=blocks["cycles"] * wavelength_m + no_phase + _BY_PHASE_SIGMA.take(blocks["phase_sigma"]),
+        cn0_dbhz=blocks["cn0"].astype(np.float64),
+        code_sigma_m=_CODE_SIGMA_M.take(blocks["code_sigma"]),
+        lock_s=blocks["lock_ms"] / 1000,
+        half_cycle=half_cycle,
+        rate_m_s=no_code - blocks["doppler_hz"] * wavelength_m,
+        leap_s=leap_s if state & LEAP_KNOWN else None,
+        clock_reset=bool(state & CLOCK_RESET),
+    )
 
 
 @lru_cache(maxsize=16)  # a receiver tracks the same signals for many epochs
@@ -93,5 +93,5 @@ def _layout(keys: bytes, have_code: bytes, version: int) -> tuple[Ints, Ints, Fl
             number = (key >> 24) - FREQUENCY_NUMBER_OFFSET
             found[channel] = index, _FREQUENCIES_HZ[channel] + number * _STEPS_HZ[channel]
     channels = sorted(found)
-    order, frequency_hz = np.array([found[channel] for channel in channels], np.float64).reshape(-1, 2).T
+    order, frequency_hz = float_columns(map(found.__getitem__, channels), 2)
     return order.astype(np.intp), np.array(channels, np.intp), SPEED_OF_LIGHT_M_S / frequency_hz

@@ -20,10 +20,10 @@ def test_the_clean_log_is_safe():
     assert [report.status for report in CLEAN] == ["safe"] * 10
 
 
-@pytest.mark.parametrize("size", [0, 5, 199, 200, 8180])
+@pytest.mark.parametrize("size", [0, 5, 92, 93, 8180])
 def test_checksum_against_pyubx2(size):
-    body = random.Random(size).randbytes(size)
-    assert checksum(body) == calc_checksum(body)
+    for body in (random.Random(size).randbytes(size), b"\xff" * size):
+        assert checksum(body) == calc_checksum(body)
 
 
 @pytest.mark.parametrize("size", range(1, 17))
