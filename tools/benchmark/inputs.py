@@ -1,6 +1,7 @@
 """How the readers grow with their input, and what it costs to refuse a file that is over a limit. Linux only."""
 
 import gzip
+import io
 import os
 import resource
 import subprocess
@@ -15,7 +16,10 @@ from rtraim.files.opening import MAX_DOCUMENT_CHARS
 from rtraim.files.positions.points import MAX_POINTS
 from rtraim.files.unpacking import MAX_LAYERS, MAX_MEMBERS
 from rtraim.protocols.rinex.navigation import MAX_RECORDS
+from rtraim.simulation.receiver import SimulatedReceiver
+from rtraim.simulation.scenario import Scenario
 from tools.benchmark.processes import RTRAIM, Command
+from tools.rtcm_encoding import simulated_stream
 
 _CAP_BYTES = 500 << 20  # of address space
 _CASES = Path(__file__).parents[2] / "tests" / "cases"
@@ -58,9 +62,19 @@ def _truth(count: int) -> Iterator[str]:
     yield from (f"{2408 + second // 604_800},{second % 604_800},47.1,8.2,500\n" for second in range(count))
 
 
-def _written(path: Path, pieces: Iterable[str]) -> Path:
-    with gzip.open(path, "wt", compresslevel=1) as file:
-        file.writelines(pieces)
+def _ubx(count: int) -> Iterator[bytes]:
+    """A minute's log over and over, which is all the same to a reader."""
+    minute = b"".join(epoch.frames for epoch in SimulatedReceiver(Scenario(60, constellations="GE")))
+    return repeat(minute, count // 60)
+
+
+def _rtcm(count: int) -> Iterator[bytes]:
+    return repeat(b"".join(simulated_stream(next(_ubx(60)))), count // 60)
+
+
+def _written(path: Path, pieces: Iterable[str | bytes]) -> Path:
+    with gzip.open(path, "wb", compresslevel=1) as file, io.BufferedWriter(file) as buffered:
+        buffered.writelines(piece.encode() if isinstance(piece, str) else piece for piece in pieces)
     return path
 
 
@@ -78,7 +92,9 @@ def _usage(command: Command, cap: Callable[[], None] | None = None) -> tuple[int
 def growth(folder: Path) -> None:
     print("| input | CPU (s) | MB | ten times as much: CPU (s) | MB |\n|---|---|---|---|---|")
     for title, write, count, script in (
-        ("epochs of 16 satellites", _observations, 8640, _READ_EPOCHS),
+        ("epochs of RINEX", _observations, 3600, _READ_EPOCHS),
+        ("epochs of UBX", _ubx, 3600, _READ_EPOCHS),
+        ("epochs of RTCM", _rtcm, 3600, _READ_EPOCHS),
         ("navigation sets", _sets, 10_000, _READ_SETS),
         ("positions of a truth", _truth, 86_400, _READ_TRUTH),
     ):
@@ -135,7 +151,7 @@ def refusals(folder: Path) -> None:
         ("its epochs", nothing, ["coverage", "--duration", "1000001s", "--step", "1s"], "1000000"),
         ("its jobs", nothing, ["coverage", "--jobs", 1025], "1024"),
         ("the rate of simulate", nothing, [*simulate, "--rate", 101], "100"),
-        ("its duration", nothing, [*simulate, "--duration", "367d"], "366"),
+        ("its duration", nothing, [*simulate, "--duration", "367d"], "366 days"),
         ("a date", nothing, [*predict, "--start", "2172-01-01"], "2171"),
         ("a height", nothing, ["predict", "--place", "0,0,100001"], "not on Earth"),
     ):
