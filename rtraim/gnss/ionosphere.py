@@ -15,6 +15,7 @@ SIGNAL_DELAY_RATIOS = np.array([(L1_HZ / FREQUENCY_HZ[signal]) ** 2 for signal i
 _NIGHT_M = 5e-9 * SPEED_OF_LIGHT_M_S
 _SHELL_RATIO, _SHELL_RADIUS_MM = 0.94798, 6.728  # DO-229's shell is 350 km up; Mm are 1000 km
 _BEIDOU_SHELL_RATIO, _BEIDOU_BEHIND_S = 6378 / (6378 + 375), 14.0
+_POWERS = np.arange(4.0)
 _TAU_EDGES, _TAUS_M = np.array([20, 55]) / 180, np.array([9.0, 4.5, 6.0])  # by geomagnetic latitude, in semicircles
 
 
@@ -66,7 +67,7 @@ def slants(model: Klobuchar | None, place: Geodetic, los_enu: Floats, time_s: fl
 
 
 def _amplitude_and_period(model: Klobuchar, latitude: Floats) -> tuple[Floats, Floats]:
-    both = latitude[..., None] ** np.arange(4) @ np.array((model.alpha, model.beta)).T
+    both = (latitude[..., None] ** _POWERS).dot(np.array((model.alpha, model.beta)).T)
     return SPEED_OF_LIGHT_M_S * np.maximum(both[..., 0], 0.0), np.maximum(both[..., 1], 72_000.0)
 
 

@@ -166,12 +166,17 @@ def disc_reaches_m(discs: Floats, position_enu_m: Sequence[float] | Floats) -> t
 
 def fault_names(decision: Decision, names: Sequence[str], priors: Priors) -> tuple[str, ...]:
     """The fault that sets the HPL: its whole constellations, then its other satellites."""
-    faulty = [index for index in range(len(names)) if decision.limited_by >> index & 1]
-    gone = decision.limited_by | decision.excluded
-    left = {prior.constellation for index, prior in enumerate(priors) if not gone >> index & 1}
+    if decision.limited_by.bit_count() == 1:
+        return (names[decision.limited_by.bit_length() - 1],)
+    faulty, left = list[int](), set[str]()
+    for index, prior in enumerate(priors):
+        if decision.limited_by >> index & 1:
+            faulty.append(index)
+        elif not decision.excluded >> index & 1:
+            left.add(prior.constellation)
     of = [priors[index].constellation for index in faulty]
     whole = [name for name in dict.fromkeys(of) if name not in left and of.count(name) > 1]
-    return (*whole, *(names[index] for index, name in zip(faulty, of, strict=True) if name not in whole))
+    return (*whole, *[names[index] for index, name in zip(faulty, of, strict=True) if name not in whole])
 
 
 def within_limits(levels: Floats, limits: Limits) -> NDArray[np.bool_]:

@@ -70,6 +70,7 @@ class _Layout:
         self.options, self.tracked, self.unused = options, tracked, unused
         numbers = int_columns([option.numbers for option in options], 4)
         self.channels, self.kinds, self.pair_keys = numbers[:2], numbers[2], numbers[3]
+        self.has_pairs = min(self.kinds.tolist(), default=_NO_PAIR) < _NO_PAIR
         self.observed = tracked.searchsorted(self.channels)
         terms = _TERMS.take(self.kinds, axis=1)
         # The ionosphere delays a code by as much as it advances the carrier; this times the difference between the
@@ -107,34 +108,37 @@ class BandRanger(Ranger):
     def _smooth(self, epoch: Epoch, steps_m: Floats, time_s: float, step_s: float) -> tuple[Roster, Smoothed]:
         layout, code_m = self._screened(epoch)
         claimed_m2 = self._model.noise_m2(epoch.cn0_dbhz, epoch.code_sigma_m).take(layout.observed)
-        pair_m2 = layout.first_gain_2 * claimed_m2[0] + layout.second_gain_2 * claimed_m2[1]
-        drift_gain = self._model.band_drift_gain * layout.first_gain
-        floored_m2 = self._drift.floored_m2(layout.pair_keys, code_m[0] - code_m[1], drift_gain, pair_m2, time_s)
-        variance_m2 = claimed_m2 + (floored_m2 - pair_m2) * layout.band_share  # either band may be the one at fault
-
         step_m = steps_m.take(layout.observed)
-        difference_m = step_m[0] - step_m[1]
-        ionosphere_m = layout.ionosphere_gain * difference_m
-        is_blind = np.isnan(ionosphere_m)
-        step_m += np.where(is_blind, 0.0, ionosphere_m)
-        if np.count_nonzero(slipped := has_slipped(difference_m, step_s)):
-            step_m[:, slipped] = np.nan
+        if layout.has_pairs:
+            variance_m2 = self._floored_m2(layout, code_m, claimed_m2, time_s)
+            is_blind = _follow_ionosphere(layout, step_m, step_s)
+        else:
+            variance_m2, is_blind = claimed_m2, np.ones(step_m.shape, np.bool_)
         step_s = min(step_s, 1e3)  # it is infinite at the first epoch
         if self._divergence.rates_m_s is not None:
             step_m += self._divergence.rates_m_s.take(layout.signals) * step_s
 
-        samples = Samples(
-            layout.channels, code_m, step_m, claimed_m2, variance_m2, is_blind * step_s, layout.bearable_m
-        )
+        blind_s = np.multiply(is_blind, step_s)
+        samples = Samples(layout.channels, code_m, step_m, claimed_m2, variance_m2, blind_s, layout.bearable_m)
         smoothed = self._smoother.update(samples, time_s, epoch.clock_reset)
         if self._divergence.is_due(time_s):
             self._divergence.update(epoch, layout.observed[layout.distinct], smoothed.age_s[layout.distinct], time_s)
         return self._roster(layout, smoothed.usable.tobytes()), smoothed
 
+    def _floored_m2(self, layout: _Layout, code_m: Floats, claimed_m2: Floats, time_s: float) -> Floats:
+        """The variances, raised where a satellite's two codes drift apart. Either band may be the one at fault."""
+        pair_m2 = layout.first_gain_2 * claimed_m2[0] + layout.second_gain_2 * claimed_m2[1]
+        drift_gain = self._model.band_drift_gain * layout.first_gain
+        floored_m2 = self._drift.floored_m2(layout.pair_keys, code_m[0] - code_m[1], drift_gain, pair_m2, time_s)
+        variance_m2: Floats = claimed_m2 + (floored_m2 - pair_m2) * layout.band_share
+        return variance_m2
+
     def _screened(self, epoch: Epoch) -> tuple[_Layout, Floats]:
         valid = is_range(epoch.code_m, LONGEST_RANGE_M.take(epoch.channels)) & (epoch.cn0_dbhz >= WEAKEST_DBHZ)
         layout = self._layout(epoch.channels.tobytes(), valid.tobytes())
         code_m = epoch.code_m.take(layout.observed)
+        if not layout.has_pairs:
+            return layout, code_m
         agree = bands_agree(code_m[0] - code_m[1], layout.kinds)
         if np.count_nonzero(agree) == len(agree):
             return layout, code_m
@@ -179,6 +183,18 @@ class BandRanger(Ranger):
         biases_m = found.biases_m[0], found.biases_m[-1]
         entry = Entry(satellite, signals, found.orbit, found.min_ura_m, clocks, offsets_m, biases_m)
         return _Option(satellite, party, numbers, entry)
+
+
+def _follow_ionosphere(layout: _Layout, step_m: Floats, step_s: float) -> Bools:
+    """Turns the carriers' steps into those of their codes, in place. Returns where that could not be done."""
+    difference_m = step_m[0] - step_m[1]
+    ionosphere_m = layout.ionosphere_gain * difference_m
+    is_blind: Bools = np.isnan(ionosphere_m)
+    ionosphere_m[is_blind] = 0.0
+    step_m += ionosphere_m
+    if np.count_nonzero(slipped := has_slipped(difference_m, step_s)):
+        step_m[:, slipped] = np.nan
+    return is_blind
 
 
 @lru_cache(MAX_CACHED_LAYOUTS)

@@ -35,7 +35,9 @@ class Carriers:
             kept &= before.channels.take(places, mode="clip") == epoch.channels
             phase_m, lock_s, half_cycle = [old.take(places, mode="clip") for old in (phase_m, lock_s, half_cycle)]
         kept &= (epoch.lock_s >= lock_s) & (epoch.half_cycle == half_cycle)
-        return np.where(kept, epoch.phase_m - phase_m, np.nan)
+        steps_m = epoch.phase_m - phase_m
+        steps_m[~kept] = np.nan
+        return steps_m
 
 
 def has_slipped(difference_m: Floats, step_s: float) -> Bools:

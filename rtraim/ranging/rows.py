@@ -177,18 +177,20 @@ class BandDesign(Design):
         noise_m2 = self._model.smoothed_m2(aim.airborne_m2, aim.multipath_m2 + code_variance_m2, age_s)
         noise_m2 += divergence_m2_s2 * lag_s * lag_s + self._members.channel_bias_m2
         first_m2, left_m = noise_m2[..., 0, :], residual_m - delay_m
-        gap_m2 = gap_m2 + first_m2 + noise_m2[..., 1, :]  # the variance of y₂ − y₁
-        lean_m2 = first_m2 - lean_m2  # less its covariance with y₁
-        k = lean_m2 / gap_m2 * self._is_dual
-
         table, count = aim.table.copy(), len(self._is_dual)
         first, second = table[..., :count, :], table[..., count : 2 * count, :]
         first[..., LOS_ENU] = los_enu
         first[..., RESIDUAL_M] = left_m[..., 0, :]
-        second[..., RESIDUAL_M] = left_m[..., 1, :] - left_m[..., 0, :]
-        first[..., RESIDUAL_M:] += k[..., None] * second[..., RESIDUAL_M:]
-        first[..., _VARIANCES] += (first_m2 - k * lean_m2)[..., None]
-        second[..., _VARIANCES] = gap_m2[..., None]
+        k = self._is_dual
+        if len(self.second_rows):
+            gap_m2 = gap_m2 + first_m2 + noise_m2[..., 1, :]  # the variance of y₂ − y₁
+            lean_m2 = first_m2 - lean_m2  # less its covariance with y₁
+            k = lean_m2 / gap_m2 * self._is_dual
+            first_m2 = first_m2 - k * lean_m2
+            second[..., RESIDUAL_M] = left_m[..., 1, :] - left_m[..., 0, :]
+            second[..., VAR_INT_M2] = second[..., VAR_ACC_M2] = gap_m2
+            first[..., RESIDUAL_M:] += k[..., None] * second[..., RESIDUAL_M:]
+        first[..., _VARIANCES] += first_m2[..., None]
         if self._has_biases:
             first_m, second_m = self._members.biases_m
             first[..., _BIASES] += (np.abs(1 - k) * first_m + np.abs(k) * second_m)[..., None]

@@ -93,7 +93,9 @@ class SkyBuilder:
             return last.aim
         los_enu = np.maximum(view.los_enu, (-1.0, -1.0, self._lowest))
         found = slants(view.klobuchar, frame.origin, los_enu, time_s)
-        aim = seating.design.aim(los_enu[:, 2], found._replace(tau_m=widening * found.tau_m))
+        aim = seating.design.aim(
+            los_enu[:, 2], found if widening == 1 else found._replace(tau_m=widening * found.tau_m)
+        )
         self._aimed[widening] = _Aimed(aim, seating, time_s, frame.origin_ecef_m)
         return aim
 

@@ -43,19 +43,18 @@ class Smoother:
     """
 
     def __init__(self, size: int, mismatch_sigmas: float, mismatch_floor_m: float) -> None:
-        self._recall = Recall(size, (math.nan, 0.0, 0.0, 0.0, 0.0, 0.0, -math.inf, -math.inf))
+        self._recall = Recall(size, (math.nan, 0.0, 0.0, 0.0, 0.0, 0.0, -math.inf))
         self._mismatch_sigmas, self._mismatch_floor_m = mismatch_sigmas, mismatch_floor_m
-        self._keys: Ints | None = None
         self._time_s = -math.inf
 
     def update(self, samples: Samples, time_s: float, clock_reset: bool) -> Smoothed:
         keys, code_m, step_m, claimed_m2, sample_m2, blind_s, bearable_m = samples
-        range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s, seen_s = self._recall.load(keys)
+        (range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s), seen_s = self._recall.load(keys)
         step_s = min(time_s - self._time_s, SMOOTHING_S)
         surprise_m = code_m - (range_m + step_m)
-        if keys is not self._keys:
+        if not isinstance(seen_s, float):
             surprise_m[seen_s != self._time_s] = np.nan  # a filter that missed an epoch starts again
-        self._keys, self._time_s = keys, time_s
+        self._time_s = time_s
 
         jump_m = jump_m * (time_s < doubted_until_s)
         if np.count_nonzero(np.abs(surprise_m) > self._mismatch_floor_m):
@@ -67,7 +66,7 @@ class Smoother:
             jump_m = np.where(left_carrier, np.hypot(jump_m, surprise_m), jump_m)
             surprise_m[left_carrier] = np.nan
         goes_on = surprise_m == surprise_m  # not NaN
-        surprise_m = np.where(goes_on, surprise_m, 0.0)
+        surprise_m[~goes_on] = 0.0
 
         sample_weight = 1 / (sample_m2 + _WEIGHT_FLOOR_M2)
         if clock_reset:  # where it left code and carrier in step, keep the range but not the trust in it
@@ -82,8 +81,7 @@ class Smoother:
         range_m = code_m - kept * surprise_m
         if blind_s is not None:
             lag_s = kept * (lag_s + blind_s)
-        seen_s = np.full(keys.shape, time_s)
-        self._recall.store(range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s, seen_s)
+        self._recall.store(time_s, range_m, weight, variance_m2, age_s, lag_s, jump_m, doubted_until_s)
         if np.count_nonzero(jump_m):
             since_s = np.minimum(time_s - doubted_until_s, 0.0) + _MISMATCH_DOUBT_S
             variance_m2 = variance_m2 + np.square(jump_m * 0.5 ** (since_s / _JUMP_HALF_LIFE_S))
@@ -97,15 +95,15 @@ class BandDrift:
     """
 
     def __init__(self, size: int) -> None:
-        self._recall = Recall(size, (0.0, 0.0, -math.inf))
+        self._recall = Recall(size, (0.0, 0.0))
 
     def floored_m2(self, keys: Ints, difference_m: Floats, gain: Floats, claimed_m2: Floats, time_s: float) -> Floats:
         """The variance of the iono-free code: as claimed, but at least (gain · drift)²."""
-        usual_m, weight, seen_s = self._recall.load(keys)
+        (usual_m, weight), seen_s = self._recall.load(keys)
         remembered = np.maximum(1 - (time_s - seen_s) / _BAND_MEMORY_S, 0.0)
         drift_m = (difference_m - usual_m) * (remembered > 0)
         variance_m2 = np.maximum(claimed_m2, np.square(gain * drift_m))
         old_weight = weight * remembered
         weight = old_weight + 1 / (variance_m2 + _WEIGHT_FLOOR_M2)
-        self._recall.store(difference_m - drift_m * old_weight / weight, weight, np.full(len(keys), time_s))
+        self._recall.store(time_s, difference_m - drift_m * old_weight / weight, weight)
         return variance_m2
