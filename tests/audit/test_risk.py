@@ -1,6 +1,9 @@
 """Small seeded runs of tools/audit."""
 
+import re
 from dataclasses import replace
+from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,6 +27,8 @@ from tools.audit.exposure import unmonitored_over_charged
 from tools.audit.gaussian import ErrorAndTest, beyond
 from tools.audit.monte_carlo import run_monte_carlo
 from tools.audit.option import HORIZONTAL, VERTICAL, total_shares
+from tools.audit.recorded import exposures, skies_of
+from tools.recordings import RECORDINGS
 from tools.skies import nominal_sky, sky_of, whole_sky
 
 
@@ -160,3 +165,25 @@ def test_monte_carlo_stays_within_budget_and_sees_a_lowered_level(c_kernel):
     honest, lowered = outcome(200, 1.0), outcome(30, 0.3)
     assert honest.false_alerts < 1 and honest.missed_detection + honest.wrong_exclusion < 1 and honest.exclusions > 1000
     assert lowered.missed_detection > 1 and lowered.wrong_exclusion > 0
+
+
+@pytest.mark.parametrize("name", ["RNP, disc", "poor sky, disc"])
+def test_monte_carlo_covers_exclusions_for_the_limit_and_the_receivers_fix(c_kernel, name):
+    def outcome(trials, level_scale):
+        random = np.random.default_rng(1)
+        return run_monte_carlo(SETTINGS[name].settings, SETTINGS[name].new_sky(random), random, trials, level_scale)
+
+    honest, lowered = outcome(25, 1.0), outcome(8, 0.4)
+    assert honest.worst < 1 and honest.for_the_limit > 0
+    assert lowered.receivers_fix > 1 and lowered.wrong_exclusion > 0
+
+
+def test_an_hour_at_a_station_is_charged_enough(data, c_kernel):
+    config = Config(hpl="disc")
+    skies = islice(skies_of(RECORDINGS["ESBC"], data, config), 0, 121, 8)
+    assert 0 < exposures(skies, config)[0, 0] <= 1
+
+
+def test_it_takes_nothing_from_the_solver_but_its_interface():
+    source = "".join(file.read_text() for file in (Path(__file__).parents[2] / "tools" / "audit").glob("*.py"))
+    assert set(re.findall(r"rtraim\.integrity\.(\w+)", source)) == {"engine", "records", "settings", "support_data"}

@@ -58,6 +58,8 @@ CASES = {
     "whole sky, disc": _whole(24, 40, hpl="disc"),
     "poor sky, direct": _whole(16, 24),
     "poor sky, disc": _whole(16, 24, hpl="disc"),
+    "harbour": _whole(16, 40, operation="harbour"),
+    "whole sky, disc, risk 1e-8": _whole(24, 32, hpl="disc", risk=1e-8),
 }
 SIMULATED = [f"RNP, {name}" for name in ("direct", "polygon", "optimised", "disc", "disc, when-needed at HAL 15 m")]
 SIMULATED += ["poor sky, direct", "poor sky, disc"]

@@ -19,7 +19,6 @@ from tools.recordings import RECORDINGS, Recording
 _WINDOWS_PER_EXPOSURE = 2
 _SETTINGS = {
     "--hpl disc": Config(hpl="disc"),
-    "--operation harbour": Config(operation="harbour"),
     "--ranging iono-free": Config(ranging="iono-free"),
 }
 
