@@ -35,6 +35,7 @@ class NativeKernel:
             found
         )
         hpl_m, vpl_m, emt_m, _, p_not_monitored, fault_modes, solver_capped, limited_by, _ = figures
+        shed = shed if model.full_sky else model.listed.shed  # the C is handed the ADD's list ready made
         return Decision(
             excluded, consistent, test_ratio, _fit(fit), Step(*likeliest), hpl_m, vpl_m, emt_m, p_not_monitored,
             p_unlisted, fault_modes, limited_by, shed, solver_capped, trials_capped, after, _discs(discs),

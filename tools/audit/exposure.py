@@ -11,6 +11,7 @@ import numpy as np
 
 from rtraim.integrity.engine import Engine
 from rtraim.integrity.records import CENTRE_ENU_M, RESIDUAL_M, Memory, Prior, Sky
+from rtraim.integrity.settings import MAX_SATELLITES
 from tools.audit.faults import faults_of
 from tools.audit.subsets import estimator, rows_of
 from tools.skies import without
@@ -45,6 +46,8 @@ def watches(engine: Engine, skies: Iterable[tuple[float, Sky]], random: np.rando
 def ever_unmonitored(exposure: Sequence[Watch], t_exp_h: float) -> float:
     """The probability of a fault that, in at least one of these epochs, no mode would have removed."""
     seen = {number: prior for watch in exposure for number, prior in watch.satellites.items()}
+    if len(seen) > MAX_SATELLITES:
+        raise ValueError(f"this audit follows {MAX_SATELLITES} satellites in one exposure, not {len(seen)}")
     bits = {number: 1 << index for index, number in enumerate(seen)}
     faults = faults_of(tuple(seen.values()), t_exp_h)
     always_monitored = np.ones(len(faults.faulty), np.bool_)
