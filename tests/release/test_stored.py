@@ -25,3 +25,9 @@ def test_stored_results_open_whole(folder, tmp_path):
     safe = sum(json.loads(line)["status"] == "safe" for line in results.read_text().splitlines())
     done = rtraim("report", results, "--truth", folder / "truth.csv", "-o", tmp_path / "page.html")
     assert f"0 misleading of {safe} safe" in done.stderr and "passed over" not in done.stderr
+
+
+def test_a_stored_calibration_is_still_a_configuration():
+    folder = RELEASES[0].with_name("1.1")
+    found = parse_lines(rtraim("replay", folder / "simulated.ubx.gz", "--config", folder / "calibration.toml").stdout)
+    assert found[0]["settings"]["error_model"]["multipath_m"] == 0.5
