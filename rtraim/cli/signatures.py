@@ -71,7 +71,7 @@ def _parameter(name: str, kind: Any, declaration: Declaration, default: Any) -> 
     if "min" in settings:
         kind = click.IntRange(settings.pop("min"), settings.pop("max"))
     settings |= {"is_flag": True} if kind is bool else {"type": kind}
-    settings |= {"required": True} if is_required else {"default": default}
+    settings |= {"required": True} if is_required else {"required": False, "default": default}
     if declaration.is_option:
         flags = declaration.flags or (f"--{name.replace('_', '-')}",)
         text = declaration.text
