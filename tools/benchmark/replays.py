@@ -50,6 +50,7 @@ def _logs(folder: Path, data: Path | None) -> Iterator[tuple[str, Path, Sequence
             with InputFile(data / file) as packed:  # convbin cannot unpack
                 log.write_bytes(b"".join(packed.chunks()))
             yield name, log, rangings
+    log = folder / "simulated.ubx"
     run([*RTRAIM, "simulate", "-o", log, "--duration", "30m"])
     yield "simulated", log, (_UNCOMBINED, _IONO_FREE)
 
