@@ -32,6 +32,9 @@ SAMPLES = {
         write(nominal_orbits(letter)[:2]).encode() for write, letter in ((yuma, "G"), (sem, "G"), (galileo_xml, "E"))
     ],
 }
+# Each of their trials runs the whole monitor.
+FEWER_SEEDS = dict.fromkeys(("measurements", "navigation_messages", "rtcm_messages"), 40)
+FEWER_SEEDS |= dict.fromkeys(("ubx_stream", "rinex", "navigation_file"), 100)
 
 
 def mutated(chance, sample):
@@ -48,7 +51,7 @@ def mutated(chance, sample):
 @pytest.mark.parametrize("name", TARGETS)
 def test_no_exception_and_no_safe_report_without_a_level(name):
     """The targets hold the assertions."""
-    for seed in range(300):
+    for seed in range(FEWER_SEEDS.get(name, 300)):
         chance = random.Random(seed)
         data = (
             mutated(chance, chance.choice(SAMPLES[name]))
