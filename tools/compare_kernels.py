@@ -58,11 +58,13 @@ def compare(skies: int, seed: int) -> Counter[str]:
     for number in range(skies):
         random = np.random.default_rng((seed, number))
         sky, settings = wild_sky(random), random_settings(random)
-        model = Engine(settings).fault_model(sky.priors)
+        engine = Engine(settings)
+        model = engine.fault_model(sky.priors)
         option = int(random.integers(len(model.options))) if random.random() < 0.3 else 0
         found = [kernel.evaluate(sky.rows, model, option) for kernel in kernels]
         excluded = model.options[option]
-        condition = Geometry(sky.rows).solve([excluded, *model.modes(excluded)["removed"].tolist()]).condition
+        removed = engine.modes(sky.rows, model, excluded)["removed"].tolist() if found[1] else []
+        condition = Geometry(sky.rows).solve([0, excluded, *removed]).condition
         if (np.abs(condition / OBSERVABILITY_LIMIT - 1) < LIMIT_BAND).any():
             outcomes["in the band at the observability limit"] += 1
         elif not agree(*found):

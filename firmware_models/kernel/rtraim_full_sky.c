@@ -8,6 +8,7 @@
 /* A pair is weak if it leaves less than this fraction of what the worst single fault leaves. */
 #define WEAK_WITH_SATELLITE 0.9
 #define WEAK_CONSTELLATIONS 0.7
+#define PRECISION_STEPS 1024.0 /* so that rounding does not decide between equal subsets */
 
 typedef struct {
     rtraim_mode mode;
@@ -24,6 +25,8 @@ typedef struct {
     block blocks[RTRAIM_MAX_CONSTELLATIONS];
     int block_count, capacity;
     uint64_t loose; /* the satellites that are blocks themselves */
+    uint64_t mainstay; /* the block whose loss leaves least, */
+    double mainstay_strength, precision_left[RTRAIM_MAX_SATELLITES]; /* and what is left of that without one more */
 } listing;
 
 static cause satellite_cause(const epoch *e, uint64_t among)
@@ -34,7 +37,7 @@ static cause satellite_cause(const epoch *e, uint64_t among)
 }
 
 /* About 1/σ² of the position, from counts and URAs alone; eq. (25). */
-static double strength_without(const listing *l, uint64_t removed)
+static double counted_strength(const listing *l, uint64_t removed)
 {
     int differences = 0;
     double weight = 0;
@@ -44,6 +47,40 @@ static double strength_without(const listing *l, uint64_t removed)
         weight += left * l->mean_weight[c];
     }
     return differences > 2 ? weight * (differences - 2) / differences : 0;
+}
+
+/* Where the sky is weakest, counts are not enough: one satellite may be all that holds a direction. */
+static double strength_without(const listing *l, uint64_t removed)
+{
+    const uint64_t others = removed & ~l->mainstay;
+    if (!l->mainstay || l->mainstay & ~removed || !others || without_lowest(others)) return counted_strength(l, removed);
+    return l->mainstay_strength * l->precision_left[lowest_bit(others)];
+}
+
+/* Of the position, with each axis weighted by its budget. */
+static double variance_without_m2(problem *p, uint64_t removed)
+{
+    subset s;
+    if (!rtraim_solve_subset(p, removed, &s)) return INFINITY;
+    return p->settings->phmi_hor * (s.var_m2[EAST] + s.var_m2[NORTH]) + p->settings->phmi_vert * s.var_m2[UP];
+}
+
+/* Only geometry enters, and no residual. */
+static void survey_mainstay(listing *l)
+{
+    problem *p = &l->e->p;
+    for (int b = 0; b < l->block_count; b++) {
+        const double strength = counted_strength(l, l->blocks[b].wide.mode.removed);
+        if (l->mainstay && strength >= l->mainstay_strength) continue;
+        l->mainstay = l->blocks[b].wide.mode.removed;
+        l->mainstay_strength = strength;
+    }
+    if (!l->mainstay || !rtraim_set_base(p, l->mainstay)) return;
+    const double variance_m2 = variance_without_m2(p, l->mainstay);
+    for (uint64_t left = l->e->everything & ~l->mainstay; left; left = without_lowest(left)) {
+        const double fraction = variance_m2 / variance_without_m2(p, l->mainstay | bit(lowest_bit(left)));
+        l->precision_left[lowest_bit(left)] = floor(fraction * PRECISION_STEPS + 0.5) / PRECISION_STEPS;
+    }
 }
 
 static void add_mode(listing *l, rtraim_mode mode, rtraim_candidate candidate)
@@ -60,7 +97,7 @@ static void add_mode(listing *l, rtraim_mode mode, rtraim_candidate candidate)
 
 static void add_single(listing *l, cause one)
 {
-    l->worst_single = smaller(l->worst_single, strength_without(l, one.mode.removed));
+    l->worst_single = smaller(l->worst_single, counted_strength(l, one.mode.removed));
     add_mode(l, one.mode, (rtraim_candidate){0, fault_of(one.unit, NO_UNIT), false, true});
 }
 
@@ -125,6 +162,7 @@ void rtraim_list_full_sky(epoch *e)
     listing l = {.e = e, .worst_single = INFINITY, .capacity = most < RTRAIM_MAX_LISTED ? most : RTRAIM_MAX_LISTED};
     e->modes = e->work->modes;
     for (int c = 0; c < e->constellation_count; c++) survey_constellation(&l, c);
+    survey_mainstay(&l);
 
     for (uint64_t left = e->everything; left; left = without_lowest(left)) add_single(&l, satellite_cause(e, left));
     for (int b = 0; b < l.block_count; b++) add_single(&l, l.blocks[b].wide);

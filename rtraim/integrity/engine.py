@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from rtraim.integrity.fault_model import MAX_CACHED_MODELS, FaultModel
+from rtraim.integrity.fault_model import MAX_CACHED_MODELS, FaultModel, modes_without
 from rtraim.integrity.kernel import Kernel, select_kernel
-from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Levels, Memory, Priors, Sky
+from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Levels, Memory, Modes, Priors, Sky
 from rtraim.integrity.settings import Settings
 
 
@@ -35,6 +35,13 @@ class Engine:
     def evaluate(self, rows: Floats, model: FaultModel, excluded: int = 0) -> Evaluation | None:
         """One of `model.options` as a first epoch would test it, or None if it has no solution."""
         return self.kernel.evaluate(rows, model, model.options.index(excluded))
+
+    def modes(self, rows: Floats, model: FaultModel, excluded: int = 0) -> Modes:
+        """The list that `evaluate` starts from, with the unobservable modes still in it. For checks: it is slow."""
+        from rtraim.integrity.reference.epoch import Epoch
+        from rtraim.integrity.reference.subsets import Geometry
+
+        return modes_without(Epoch(Geometry(rows), model).modes, excluded) if model.full_sky else model.modes(excluded)
 
     def worst_levels(
         self, skies: Floats, priors: Priors, floors: Floats | None = None, groups: tuple[int, ...] = ()

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from rtraim.integrity.exposure import History, Ledger
 from rtraim.integrity.fault_modes import (
     ModeList,
     constellation_masks,
@@ -16,7 +15,6 @@ from rtraim.integrity.fault_modes import (
 from rtraim.integrity.full_sky import (
     RARE_CONSTELLATION,
     Candidate,
-    Candidates,
     constellation_exposure,
     satellite_exposure,
 )
@@ -56,18 +54,9 @@ class FaultModel:
         return [1 / len(self.options)] * len(self.options)
 
     @cached_property
-    def candidates(self) -> list[Candidate]:
-        return list(Candidates(self.priors, self.settings.budget))
-
-    @cached_property
     def listed(self) -> ModeList:
-        """The full-sky list depends on the past as well; this is the list of a first epoch."""
-        settings = self.settings
-        if not self.full_sky:
-            return list_fault_modes(self.priors, settings, all_pairs=self._disc_on_at_least(*_FOR_ALL_PAIRS))
-        ledger = Ledger(History(), range(len(self.priors)), self.priors, 0.0, settings.budget)
-        modes = mode_table(ledger.choose(self.candidates, settings.max_fault_modes))
-        return ModeList(modes, ledger.p_not_monitored, len(self.candidates) > settings.max_fault_modes)
+        """The ADD's list. The full-sky list depends on the geometry and the past as well; see Engine.modes."""
+        return list_fault_modes(self.priors, self.settings, all_pairs=self._disc_on_at_least(*_FOR_ALL_PAIRS))
 
     @property
     def p_unlisted(self) -> float:

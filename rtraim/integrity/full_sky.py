@@ -4,7 +4,8 @@ A block is a constellation that may fail as a whole, or one satellite of any oth
 every fault of one or two blocks. Which of them go unmonitored is for exposure.py to say.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -16,6 +17,10 @@ RARE_CONSTELLATION = 1e-7  # one that is no likelier to fail is no block, and ge
 _LOCAL_VARIANCE_M2 = 16.0  # stands for all that the URA leaves out
 # A pair is weak if it leaves less than this fraction of what the worst single fault leaves.
 _WEAK_WITH_SATELLITE, _WEAK_CONSTELLATIONS = 0.9, 0.7
+_PRECISION_STEPS = 1024  # so that rounding does not decide between equal subsets
+
+# For sets of satellites, the variance of the position without each; infinite if there is none.
+Variances = Callable[[Sequence[int]], Sequence[float]]
 
 
 class Kind(IntEnum):
@@ -64,7 +69,9 @@ def block_priors(p_const: float, p_satellites: list[float]) -> tuple[float, floa
 
 
 class Candidates:
-    def __init__(self, priors: Priors, budget: Budget) -> None:
+    """`variances` come from the geometry, and never from residuals. Without them, counts stand for it."""
+
+    def __init__(self, priors: Priors, budget: Budget, variances: Variances | None = None) -> None:
         self._satellites = [
             Cause(
                 Kind.SATELLITE, prior.constellation, index, 1 << index, prior.p_sat, satellite_exposure(prior, budget)
@@ -88,6 +95,7 @@ class Candidates:
             self._blocks.append(Cause(Kind.ANY, name, 0, masks[name], now[1], ever[1]))
         self._singles = self._satellites + [parts[0] for parts in self._parts.values()]
         self._worst_single = min((self._strength(cause.removed) for cause in self._singles), default=0.0)
+        self._surveyed = self._survey_mainstay(variances) if variances and self._blocks else {}
 
     def __iter__(self) -> Iterator[Candidate]:
         """Roughly the likeliest first, for a cap cuts the list off at its end."""
@@ -112,11 +120,22 @@ class Candidates:
 
     def _pair(self, one: Cause, other: Cause) -> Candidate:
         removed = one.removed | other.removed
-        strength = self._strength(removed)
+        strength = self._surveyed[removed] if removed in self._surveyed else self._strength(removed)
         fraction = _WEAK_WITH_SATELLITE if Kind.SATELLITE in (one.kind, other.kind) else _WEAK_CONSTELLATIONS
         weak = strength == 0 or strength < fraction * self._worst_single
         exposure = one.prior_exposure * other.prior_exposure
         return Candidate((one, other), removed, one.prior * other.prior, exposure, strength, weak)
+
+    def _survey_mainstay(self, variances: Variances) -> dict[int, float]:
+        """The strengths without the block whose loss leaves least, and one satellite more.
+
+        Where the sky is weakest, counts are not enough: one satellite may be all that holds a direction.
+        """
+        mainstay = min((block.removed for block in self._blocks), key=self._strength)
+        pairs = [mainstay | cause.removed for cause in self._satellites if not cause.removed & mainstay]
+        before, *after = variances([mainstay, *pairs])
+        steps = [math.floor(before / one * _PRECISION_STEPS + 0.5) if before < math.inf else 0 for one in after]
+        return {pair: self._strength(mainstay) * (n / _PRECISION_STEPS) for pair, n in zip(pairs, steps, strict=True)}
 
     def _strength(self, removed: int) -> float:
         """About 1/σ² of the position, from counts and URAs alone; eq. (25)."""

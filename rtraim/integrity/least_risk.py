@@ -6,6 +6,7 @@ from dataclasses import replace
 from rtraim.errors import ConfigError
 from rtraim.integrity.exposure import History, Ledger
 from rtraim.integrity.fault_model import FaultModel
+from rtraim.integrity.full_sky import Candidates
 from rtraim.integrity.settings import MAX_FAULT_MODES, MOST_RISK, Settings
 from rtraim.integrity.support_data import SupportData
 
@@ -45,7 +46,7 @@ def _unmonitored(settings: Settings, data: SupportData, letters: str) -> tuple[f
         modes = model.modes()
         return model.p_unlisted + float(modes["prior_exposure"][modes["removed"] == everything].sum()), budget.phmi
     ledger = Ledger(History(), range(len(priors)), priors, 0.0, budget)
-    for candidate in model.candidates:
+    for candidate in Candidates(priors, budget):
         if candidate.removed == everything:
             ledger.enter(candidate)
     return ledger.total, budget.p_thres

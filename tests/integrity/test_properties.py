@@ -14,7 +14,7 @@ from rtraim.integrity.records import RESIDUAL_M, SATELLITE, VAR_INT_M2, Prior
 from rtraim.integrity.settings import Estimator, Exclusion, HplMethod, ModeOrder
 from rtraim.monitor.settings import engine_settings
 from tools.compare_kernels import compare, compare_decisions, random_settings
-from tools.skies import nominal_sky, whole_sky, wild_sky
+from tools.skies import nominal_sky, whole_sky, wild_sky, with_noise
 
 AIRBORNE = Config(environment="airborne")
 RNP = engine_settings(AIRBORNE)
@@ -141,3 +141,17 @@ def test_the_environment_chooses_the_kernel(monkeypatch):
     monkeypatch.setenv("RTRAIM_KERNEL", "rust")
     with pytest.raises(ConfigError, match="RTRAIM_KERNEL"):
         select_kernel()
+
+
+def test_the_pair_left_unmonitored_is_the_weakest_by_geometry_whatever_the_residuals(kernel):
+    engine, random = Engine(engine_settings(Config()), kernel), np.random.default_rng(3)
+    for _ in range(6):
+        sky = whole_sky(random, 20, "GE")
+        gps = [1 << index for index, prior in enumerate(sky.priors) if prior.constellation == "G"]
+        galileo = (1 << 20) - 1 - sum(gps)
+        weakest = galileo | max(gps, key=lambda one: sum(engine.fit(sky, galileo | one)[3:5]))
+        model = engine.fault_model(sky.priors)
+        assert weakest not in engine.modes(sky.rows, model)["removed"]
+        quiet, noisy = (engine.evaluate(rows, model) for rows in (sky.rows, with_noise(random, sky, 50).rows))
+        assert (quiet.hpl_m, quiet.fault_modes) == (noisy.hpl_m, noisy.fault_modes)
+        assert quiet.fault_modes == len(engine.modes(sky.rows, model))

@@ -27,7 +27,8 @@ class OptionAudit(Books):
 
     def risk_over_budget(self, axes: list[int], level_m: float) -> float:
         chances, sigma_m = [self._nominal_beyond(level_m, self._estimator[axes])], np.sqrt(self._rows[:, VAR_INT_M2])
-        priors = dict(self._model.modes(self._excluded)[["removed", "prior"]].tolist())  # only to spare work
+        modes = self._engine.modes(self._rows, self._model, self._excluded)
+        priors = dict(modes[["removed", "prior"]].tolist())  # only to spare work
         for removed, subset in zip(self._removed[1:], self._subsets[1:], strict=True):
             # The error is the subset's, which the fault does not touch, plus a separation that passed.
             passed_m = self._thresholds_m(subset)[axes] + np.abs(subset[axes]) @ self._rows[:, B_NOM_M]

@@ -26,14 +26,14 @@ class Books:
         self._engine, self._rows, self._excluded = engine, sky.rows, excluded
         self._model, self._budget = engine.fault_model(sky.priors, sky.groups), engine.settings.budget
         self.claim = self._ask_engine(np.zeros(len(sky.rows)))
-        masks = [excluded, *self._model.modes(excluded)["removed"].tolist()]
+        masks = [excluded, *engine.modes(sky.rows, self._model, excluded)["removed"].tolist()]
         solved = [(mask, subset) for mask in masks if (subset := estimator(sky.rows, mask)) is not None]
         self._removed, self._subsets = [mask for mask, _ in solved], [subset for _, subset in solved]
         if len(solved) != 1 + self.claim.fault_modes:
             raise AssertionError("the engine does not monitor the modes that can be observed")
 
         self._faults = faults = faults_of(sky.priors, self._budget.t_exp_h)
-        listed = [0, *self._model.modes()["removed"].tolist()]
+        listed = [0, *engine.modes(sky.rows, self._model)["removed"].tolist()]
         observable = [mask for mask in listed if estimator(sky.rows, mask) is not None] if excluded else self._removed
         self._monitored = np.asarray(faults.inside(observable).any(axis=1))
         self.p_not_monitored = faults.chance_of_others(self._monitored)
