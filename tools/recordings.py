@@ -32,6 +32,7 @@ class Recording:
     track: str | None = None
     has_heights: bool = True
     first_bands_only: bool = False
+    has_late_navigation: bool = False  # its file holds only sets that were sent after the recording
 
     def truth(self, folder: Path) -> Geodetic | Truth:
         if self.track:
@@ -48,7 +49,7 @@ class Recording:
 
     def reports(self, folder: Path, config: Config, faults: tuple[Injection, ...] = ()) -> Iterator[Report]:
         """Of the epochs in which there are signals."""
-        monitor = Pipeline(config)
+        monitor = Pipeline(replace(config, allow_late_nav=True) if self.has_late_navigation else config)
         return (one for one in monitor.reports(self.events(folder, monitor, faults)) if one.used or one.unused)
 
     def run(self, folder: Path, config: Config, faults: tuple[Injection, ...] = ()) -> Columns:
@@ -86,10 +87,16 @@ RECORDINGS = {
     "hongkong_canyon": Recording("ubx/hongkong_canyon.ubx"),
     "kowloon_static": _rinex("kowloon_static", "obs", Geodetic(22.299915404, 114.177707462, 4.89)),
     "kowloon_drive_l1": _rinex("kowloon_drive_l1", "obs"),
-    "beijing_elevated_l1": _rinex("beijing_elevated_l1", "obs"),
+    "beijing_elevated_l1": replace(_rinex("beijing_elevated_l1", "obs"), has_late_navigation=True),
     "galway_moving_l1": Recording("field/galway_moving_l1.ubx.gz", track="field/galway_moving_l1_truth.csv"),
     "l1_only_cold_start": Recording("ubx/l1_only_cold_start.ubx"),
 }
 RECORDINGS |= {
     f"{name}, one band": replace(RECORDINGS[name], first_bands_only=True) for name in ("belem_day", "rosalia_open_pm")
 }
+
+# The half on which the local error models are chosen. The others only check them.
+CHOSEN_ON = (
+    *("ESBC", "toulouse_1hz", "andoya_static", "genoa_static", "colorado_walk_4hz"),
+    *("simulator_l1l5", "hongkong_walk", "hongkong_canyon", "l1_only_cold_start"),
+)
