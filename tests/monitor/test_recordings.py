@@ -1,47 +1,74 @@
 """Real recordings against their truths."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
 from rtraim import Config
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
-from rtraim.monitor.report import Status
 from rtraim.simulation.faults import parse_fault
 from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import error_m, misleading
 from tools.recordings import RECORDINGS
+from tools.score import score
 
 ANDOYA = RECORDINGS["andoya_static"]
 
 
 @pytest.mark.parametrize(
-    ("name", "environment", "after_s", "least_share", "least_compared"),
+    ("name", "least_safe", "most_hpl_m"),
     [
-        ("andoya_static", "open-sky", 60, 0.95, 250),
-        ("genoa_static", "open-sky", 60, 0.95, 30),
-        ("colorado_walk_4hz", "open-sky", 60, 0.95, 250),
-        ("simulator_l1l5", "open-sky", 0, 0.95, 880),
-        ("hongkong_walk", "urban", 60, 0.90, 120),
-        ("hongkong_canyon", "urban", 60, 0.70, 80),
+        ("kamakura_static", 1, 30.8),
+        ("andoya_static", 1, 37.4),
+        ("genoa_static", 1, 60),
+        ("colorado_walk_4hz", 1, 66),
+        ("simulator_l1l5", 0.95, 185),
+        ("barcelona_drive", 0.97, 73),
+        ("hongkong_walk", 0.99, 65),
+        ("hongkong_canyon", 0.95, 75),
+        ("kowloon_static", 0.75, 185),
+        ("galway_moving_l1", 0.85, 185),
+        ("l1_only_cold_start", 0.6, 185),
+        ("belem_day, one band", 1, 185),
     ],
 )
-def test_available_and_never_misleading(data, name, environment, after_s, least_share, least_compared):
-    run = RECORDINGS[name].run(data, Config(environment=environment))
-    late = run.columns["time_s"] - np.nanmin(run.columns["time_s"]) >= after_s
-    ratios = run.error_ratios(run.errors_m(RECORDINGS[name].truth(data)))
-    assert run.has_status(Status.SAFE)[late].mean() >= least_share
-    assert len(ratios) >= least_compared and ratios.max() < 1 and run.columns["excluded"].max() <= 1
+def test_available_and_never_misleading(data, name, least_safe, most_hpl_m):
+    found = score(RECORDINGS[name], data, Config())
+    assert found.safe >= least_safe and found.hpl_m <= most_hpl_m
+    assert found.compared >= 60 and found.worst_ratio < 1
+
+
+@pytest.mark.parametrize("name", ["hongkong_canyon", "kowloon_static", "kowloon_drive_l1", "beijing_elevated_l1"])
+def test_discs_hold_in_cities(data, name):
+    found = score(RECORDINGS[name], data, Config(hpl="disc"))
+    assert found.compared >= 100 and found.worst_ratio < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "environment", "least_safe"),
+    [("andoya_static", "open-sky", 1), ("hongkong_walk", "urban", 0.98), ("hongkong_canyon", "urban", 0.7)],
+)
+def test_iono_free_ranging(data, name, environment, least_safe):
+    found = score(RECORDINGS[name], data, Config(ranging="iono-free", environment=environment))
+    assert found.safe >= least_safe and found.compared >= 100 and found.worst_ratio < 1
 
 
 def test_a_day_at_a_reference_station(data):
     recording = RECORDINGS["ESBC"]
     reports, frame = list(recording.reports(data, Config())), LocalFrame(to_ecef(recording.place))
-    assert len(reports) == 2880 and np.mean([report.status == "safe" for report in reports]) >= 0.995
+    assert [report.status for report in reports] == ["safe"] * 2880
+    assert np.median([report.hpl_m for report in reports]) <= 29.7
     assert not any(report.excluded for report in reports) and not misleading(reports, recording.place)
     errors_m = np.array([frame.to_enu(to_ecef(Geodetic(r.lat_deg, r.lon_deg, r.height_m))) for r in reports])
     print("mean and scatter (east, north, up):", errors_m.mean(axis=0).round(2), errors_m.std(axis=0).round(2))
     assert np.hypot(*errors_m.std(axis=0)[:2]) <= 1.1 * np.hypot(0.44, 0.56)  # RTKLIB's scatter
     assert np.abs(errors_m.mean(axis=0)).max() < 1
+
+
+def test_satellites_at_the_horizon_do_no_harm(data):
+    reports = list(islice(RECORDINGS["ESBC"].reports(data, Config(mask_deg=0, ranging="iono-free")), 720))
+    assert {(report.status, report.excluded) for report in reports} == {("safe", ())}
 
 
 def test_a_signal_simulator_lands_on_its_truth(data):
@@ -87,7 +114,8 @@ def test_a_low_limit_shows_in_the_nmea(data):
     lines = rtraim(
         "replay", data / ANDOYA.file, "--hal", 5, "--nmea", "-", "--fail-on-alert", expect=3
     ).stdout.splitlines()
-    assert ",A,V,RAIM ALERT: HPL EXCEEDS HAL" in lines[-8] and ",UVV*" in lines[-2]
+    last = {line[3:6]: line for line in lines}
+    assert ",A,V,RAIM ALERT: HPL EXCEEDS HAL" in last["ALR"] and ",UVV*" in last["GFA"]
 
 
 def test_a_navigation_file_gives_a_warm_start(data):
