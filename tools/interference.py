@@ -1,4 +1,4 @@
-"""Prints the tables of docs/spoofing.md: the guard on a real capture, on other recordings, and on simulated attacks."""
+"""Prints the tables of docs/spoofing.md: the guard on a real capture, on other recordings, and in simulation."""
 
 import argparse
 import itertools
@@ -29,6 +29,7 @@ _STATIONS = {
     "07590920.05o": "07590920.05n",
 }
 _START_S, _END_S, _DURATION_S = 60, 180, 300
+_CLEAN_DAY = Scenario(86_400, rate_hz=0.2, speed_m_s=10)
 
 
 class Outcome(NamedTuple):
@@ -95,11 +96,17 @@ def _capture_rows(folder: Path, config: Config) -> Iterator[list[object]]:
         yield ["on" if guard else "off", *map(len, right_and_wrong(folder, replace(config, spoofing_guard=guard)))]
 
 
-def _false_alert_rows(folder: Path, config: Config) -> Iterator[list[object]]:
+def _clean_day(config: Config) -> Iterator[Report]:
+    monitor = Pipeline(config)
+    stream = monitor.new_stream()
+    return monitor.reports(event for epoch in SimulatedReceiver(_CLEAN_DAY) for event in stream.feed(epoch.frames))
+
+
+def _false_alert_rows(runs: Iterable[tuple[str, Iterable[Report]]]) -> Iterator[list[object]]:
     yield ["recording", "epochs", "`spoofing_suspected`", "`jamming_suspected`", "evidence"]
-    for name, (path, navigation) in recordings(folder).items():
+    for name, reports in runs:
         epochs, words = 0, Counter[str]()
-        for report in replayed(path, navigation, config):
+        for report in reports:
             epochs += 1
             words.update((*report.reasons, *report.notes, *(f"`{word}`" for word in report.spoofing_evidence)))
         if epochs:
@@ -123,17 +130,22 @@ def _print_table(rows: Iterable[list[object]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=("capture", "recordings", "attacks"))
+    parser.add_argument("table", choices=("capture", "recordings", "day", "attacks"))
     parser.add_argument("folder", type=Path, nargs="?", help="of the recordings that docs/validation.md lists")
     parser.add_argument("--ranging")
     arguments = parser.parse_args()
     config = Config(ranging=arguments.ranging)
     if arguments.table == "attacks":
         _print_table(_attack_rows(config))
+    elif arguments.table == "day":
+        _print_table(_false_alert_rows([("a simulated clean day", _clean_day(config))]))
     elif arguments.folder is None:
         parser.error("this table needs the folder of the recordings")
+    elif arguments.table == "capture":
+        _print_table(_capture_rows(arguments.folder, config))
     else:
-        _print_table((_capture_rows if arguments.table == "capture" else _false_alert_rows)(arguments.folder, config))
+        others = (entry for entry in recordings(arguments.folder).items() if entry[0] != CAPTURE)
+        _print_table(_false_alert_rows((name, replayed(*files, config)) for name, files in others))
 
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ _LOST, _KEPT = 0.35, 0.7  # shares of the usual count
 _BACK, _BACK_OF_OTHERS = 0.45, 0.7  # of the usual count, and of the share that the other constellations have
 _CHANCE, _CHANCE_IF_ALL_FELL = 2e-3, 2e-4
 _SCORE, _LONGEST_LOOK_S = 4.0, 2.0  # decades below that chance, summed over seconds: a plain case is told at once
+_SCORE_MEMORY_S = 10.0  # a spoofer on the ground fades in and out behind houses, so its marks come with gaps
+_WARY_S = 1800.0
 _BEYOND_WALLS = 4.0  # decades
 _LOOKS_IF_VANISHED = 4  # a stream may drop one constellation's message for an epoch or two
 _RECOVERY_S = 8.0
@@ -28,7 +30,7 @@ class Drowning:
         self._census = census
         self._returned: list[int] = []
         self._looks, self._score = 0, 0.0
-        self._missed_s = self._lenient_until_s = -math.inf
+        self._missed_s = self._lenient_until_s = self._wary_until_s = -math.inf
 
     @property
     def pending(self) -> bool:
@@ -40,6 +42,10 @@ class Drowning:
     def expect_another_receiver(self, time_s: float) -> None:
         """For a while, a constellation that is not tracked at all is not missed, unless only one is left."""
         self._lenient_until_s = time_s + _LENIENT_S
+
+    def expect_return(self, time_s: float) -> None:
+        """Where a spoofer has been, a loss needs no time to prove itself."""
+        self._wary_until_s = time_s + _WARY_S
 
     def look(
         self, epoch: Epoch, counts: Counts, directions: Directions, time_s: float, step_s: float, corroborated: bool
@@ -54,7 +60,7 @@ class Drowning:
         ):
             lost = []
         if not lost and not self.lost:
-            self._looks, self._score = 0, 0.0
+            self._looks, self._score = 0, self._score * math.exp(-step_s / _SCORE_MEMORY_S)
             return
         missed = sorted({*self.lost, *lost})
         struggling = any(counts.tracked[system] > counts.sound[system] for system in missed)
@@ -66,7 +72,8 @@ class Drowning:
         if not self.lost:
             self._looks += 1
             self._score += surprise * min(step_s, _LONGEST_LOOK_S)
-            if not (corroborated or (self._score >= _SCORE and (struggling or self._looks >= _LOOKS_IF_VANISHED))):
+            is_proven = self._score >= _SCORE or time_s <= self._wary_until_s
+            if not (corroborated or (is_proven and (struggling or self._looks >= _LOOKS_IF_VANISHED))):
                 return
             self.by_noise = False
         self.lost, self.by_noise, self._looks, self._score = missed, self.by_noise or struggling, 0, 0.0

@@ -135,6 +135,8 @@ class Guard:
         may_be_switch = found == {Evidence.CONSTELLATION_LOST} and not self._drowning.by_noise
         if self._hold.has_run_out(found, backing, may_be_switch, time_s):
             self._accept()
+        elif self._hold.is_backed:
+            self._drowning.expect_return(time_s)
         return tuple(word for word in _WORDS if word in found or word in hinted)
 
     def _recovered_s(self) -> float:

@@ -18,6 +18,11 @@ class Hold:
         self.since_s = -math.inf
         self._kinds: set[Evidence] = set()
 
+    @property
+    def is_backed(self) -> bool:
+        """By more than one kind of evidence."""
+        return len(self._kinds) > 1
+
     def is_new(self, time_s: float) -> bool:
         """Whether a hint would still count."""
         return not self._kinds or time_s - self.since_s <= _ONSET_S
@@ -30,7 +35,7 @@ class Hold:
             self.since_s = time_s
         self._kinds.update(findings, hints if self.is_new(time_s) else ())
         alone_s = _PATIENCE_IF_SWITCHED_S if may_be_switch else _PATIENCE_S
-        return time_s - self.since_s > (_PATIENCE_IF_BACKED_S if len(self._kinds) > 1 else alone_s)
+        return time_s - self.since_s > (_PATIENCE_IF_BACKED_S if self.is_backed else alone_s)
 
     def end(self) -> None:
         self._kinds.clear()

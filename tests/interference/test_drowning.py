@@ -38,6 +38,37 @@ def test_a_drowning_that_takes_five_minutes_is_not_learnt():
     assert bench.words() == {"constellation_lost"}
 
 
+def flicker(bench, lost, duration_s):
+    """The loss shows in every other second."""
+    alerts = []
+    for second in range(duration_s):
+        bench.change(lost, 0 if second % 2 else -22)
+        alerts += bench.alerts(1)
+    return alerts
+
+
+def test_a_loss_that_shows_with_gaps_adds_up():
+    alerts = flicker(Bench("GE"), "E", 30)
+    assert not alerts[0] and all(alerts[10:])
+
+
+@pytest.mark.parametrize(
+    ("kept_db", "later_s", "at_once"),
+    [(5, 600, True), (5, 2000, False), (0, 600, False)],
+    ids=["after an attack", "long after it", "after a loss alone"],
+)
+def test_a_spoofer_that_comes_back_is_known_at_once(kept_db, later_s, at_once):
+    bench = Bench("GE")
+    bench.change("E", -22)
+    bench.change("G", kept_db)
+    assert bench.words(10)
+    bench.gain_db[:] = 0
+    bench.clears_after_s()
+    bench.run(later_s, 10)
+    bench.run(5)
+    assert flicker(bench, "E", 1) == [at_once]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_walls_hide_directions_and_raise_no_alert(seed):
     bench = Bench(seed=seed, noise_db=2)
