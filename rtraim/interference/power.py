@@ -17,6 +17,7 @@ _MOST, _NEARLY_ALL = 0.6, 0.8  # shares of them that have risen
 # A rise beyond that of the other constellations: the median's least size, and the most that chance may have to say.
 _RAISED_DB, _RAISED_CHANCE = 4.0, 1e-4
 _LIFTED_DB, _LIFTED_CHANCE, _LIFTED_LOOKS = 2.0, 1e-5, 3  # so small a rise must also last
+_DISTINCT_T, _CHANCE_IF_DISTINCT = 6.5, 0.02  # with 20 satellites, that Student's t has a chance of about 1e-6
 _LOW_DEG, _HIGH_DEG = 30.0, 40.0
 _LOW_RISE_DB = 6.0
 # An antenna that faces the sky gives low satellites several dB less than high ones, and less than the second level.
@@ -78,6 +79,15 @@ class _Rises:
     def reach(self, systems: list[int], least_db: float) -> bool:
         return self.median_db(self.above_best_db, systems) >= least_db and self.lead_db(systems) >= least_db
 
+    def stand_apart(self, systems: list[int]) -> bool:
+        """With few other satellites no count is beyond chance, but a rise that is far beyond the scatter is."""
+        chosen = np.isin(self.groups, systems)
+        ours, others = self.above_usual_db[chosen], self.above_usual_db[~chosen & (self.groups < SYSTEMS)]
+        if min(ours.size, others.size) < _FEWEST:
+            return False
+        pooled_db2 = (ours.size * ours.var() + others.size * others.var()) / (ours.size + others.size - 2)
+        return bool(ours.mean() - others.mean() > _DISTINCT_T * np.sqrt(pooled_db2 * (1 / ours.size + 1 / others.size)))
+
     def profile(self, group: int, directions: Directions) -> _Profile:
         chosen = self.groups == group
         columns = self.channels[chosen] // SLOTS, self.cn0_dbhz[chosen], self.above_best_db[chosen]
@@ -114,7 +124,7 @@ class Power:
             return
         risen = _mostly(counts.risen, known, GROUPS)
         self.all_rose = bool(risen) and _nearly_all(counts.risen, known)
-        lifted = [] if raised.groups else _standing_out(counts.lifted, known, _LIFTED_CHANCE, lost)
+        lifted = [] if raised.groups else _standing_out(counts.lifted, known, _CHANCE_IF_DISTINCT, lost)
         if not (risen or lifted or raised.groups or flat.groups):
             return
 
@@ -123,7 +133,11 @@ class Power:
             raised.follow(rises.lead_db(raised.groups), time_s)
         elif (systems := _standing_out(counts.risen, known, _RAISED_CHANCE, lost)) and rises.reach(systems, _RAISED_DB):
             raised.start(systems, _RAISED_DB, time_s)
-        elif lifted and rises.reach(lifted, _LIFTED_DB):
+        elif (
+            lifted
+            and rises.reach(lifted, _LIFTED_DB)
+            and (_standing_out(counts.lifted, known, _LIFTED_CHANCE, lost) or rises.stand_apart(lifted))
+        ):
             self.lifted_looks = looks + 1
             if self.lifted_looks >= _LIFTED_LOOKS:
                 raised.start(lifted, _LIFTED_DB, time_s)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
@@ -14,6 +15,7 @@ from rtraim.simulation.injection import inject
 from rtraim.simulation.scenario import Scenario
 from tests.support.logs import WHOLE_SKY, edited, misleading, monitor, simulate
 from tools.interference import CAPTURE, attacked, recordings, replayed, right_and_wrong
+from tools.recordings import RECORDINGS
 
 START_S, END_S = 20, 45
 TIME_TO_ALERT_S = 6  # the shortest of any operation
@@ -102,6 +104,13 @@ def test_the_real_capture_is_caught_by_a_guard_that_starts_amid_the_jamming_befo
     late = (event for event in events if not isinstance(event, Epoch) or 383_400 <= event.tow_s < 383_700)
     captured = [report for report in pipeline.reports(late) if report.gps_tow_s > 383_470]
     assert len(captured) > 200 and all(report.spoofing_evidence for report in captured)
+
+
+def test_a_drag_on_a_real_station_is_seen_beside_four_true_satellites_and_without_raw_pages(data):
+    faults = (parse_fault("spoof:G,E:drag=2@40"),)
+    reports = islice(RECORDINGS["kamakura_static"].reports(data, Config(ranging="iono-free"), faults), 60)
+    suspected = [bool(report.spoofing_evidence) for report in reports]
+    assert not any(suspected[:40]) and all(suspected[40 + TIME_TO_ALERT_S :])
 
 
 def test_a_drag_on_real_signals_is_told_from_their_noise(data):

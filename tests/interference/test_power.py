@@ -15,6 +15,15 @@ def test_constellations_that_rise_alone_alert_until_they_fall_back(captured, gai
     assert bench.clears_after_s() <= 7
 
 
+@pytest.mark.parametrize(("scatter_db", "alerts"), [(0, True), (2.5, False)])
+def test_beside_four_other_satellites_a_rise_counts_only_if_it_is_even(scatter_db, alerts):
+    bench = Bench("GEC", noise_db=0.3, settle_s=0)
+    bench.gain_db[np.flatnonzero(bench.of("C"))[8:]] = np.nan
+    bench.run(60)
+    bench.change("GE", 3 + scatter_db * (np.arange(32) // 2 % 3))
+    assert any(bench.alerts(5)) == alerts
+
+
 def test_cover_over_the_whole_sky_does_not_clear_it():
     bench = Bench()
     bench.change("G", 8)
