@@ -124,6 +124,15 @@ rtraim_status rtraim_evaluate_option(const rtraim_sky *sky, const rtraim_policy 
 rtraim_status rtraim_predict(const rtraim_sky *sky, const rtraim_policy *policy, rtraim_decision_workspace *work,
                              rtraim_levels *levels);
 
+/* A range's local variance, at rising sines of the elevation. */
+typedef struct {
+    const double *sines, *variances_m2;
+    int count;
+} rtraim_elevation_table;
+
+/* Points a row at a satellite, and adds the variance of `local`, which may be NULL, to both of the row's. */
+void rtraim_aim_row(rtraim_row *row, double azimuth_deg, double elevation_deg, const rtraim_elevation_table *local);
+
 #ifdef __cplusplus
 }
 #endif

@@ -278,11 +278,46 @@ static PyObject *predict(PyObject *Py_UNUSED(module), PyObject *args)
     return finish(c, done ? Py_NewRef(Py_None) : NULL);
 }
 
+/* Both arrays are of doubles, in two halves: azimuths and elevations, sines and variances. */
+static bool aim_rows(call *c, const Py_buffer *angles, const Py_buffer *places, const Py_buffer *table)
+{
+    const Py_ssize_t pair = 2 * sizeof(double), count = angles->len / pair, steps = table->len / pair;
+    if (places->len != c->sky.row_count || steps > INT_MAX ||
+        ((uintptr_t)angles->buf | (uintptr_t)table->buf) % sizeof(double) != 0)
+        return refuse("angles");
+    const double *angles_deg = angles->buf, *sines = table->buf;
+    const rtraim_elevation_table local = {sines, sines + steps, (int)steps};
+    for (int i = 0; i < c->sky.row_count; i++) {
+        const uint8_t place = ((const uint8_t *)places->buf)[i];
+        if (place >= count) return refuse("angles");
+        rtraim_aim_row(&c->rows[i], angles_deg[place], angles_deg[count + place], &local);
+    }
+    return true;
+}
+
+static PyObject *predict_from_angles(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    PyObject *rows, *model, *answer = NULL;
+    Py_buffer places, table, angles;
+    if (!PyArg_ParseTuple(args, "Oy*y*O!y*", &rows, &places, &table, &PyTuple_Type, &model, &angles)) return NULL;
+    call *c = begin();
+    if (c && take_rows(c, rows) && take_model(c, model) && aim_rows(c, &angles, &places, &table)) {
+        rtraim_levels worst = {0, 0, 0, 0};
+        (void)rtraim_predict(&c->sky, &c->policy, &c->work, &worst);
+        answer = Py_BuildValue("dddd", worst.hpl_m, worst.vpl_m, worst.emt_m, worst.sigma_acc_m);
+    }
+    PyBuffer_Release(&places);
+    PyBuffer_Release(&table);
+    PyBuffer_Release(&angles);
+    return finish(c, answer);
+}
+
 static PyMethodDef methods[] = {
     {"fit", fit, METH_VARARGS, NULL},
     {"evaluate", evaluate, METH_VARARGS, NULL},
     {"decide", decide, METH_VARARGS, NULL},
     {"predict", predict, METH_VARARGS, NULL},
+    {"predict_from_angles", predict_from_angles, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

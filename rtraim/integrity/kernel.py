@@ -5,7 +5,7 @@ from typing import Protocol
 
 from rtraim.errors import ConfigError
 from rtraim.integrity.fault_model import FaultModel
-from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Memory, Sky
+from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Levels, Memory, Sky, Unaimed
 
 KERNEL_VARIABLE = "RTRAIM_KERNEL"
 
@@ -24,6 +24,9 @@ class Kernel(Protocol):
 
     def worst_levels(self, skies: Floats, model: FaultModel, levels: Floats) -> None:
         """Raise each sky's row of (HPL, VPL, EMT, σ_acc) to the largest over its exclusion options."""
+
+    def levels_from_angles(self, sky: Unaimed, model: FaultModel, angles_deg: Floats) -> Levels:
+        """The same for one sky, given as azimuths over elevations."""
 
 
 def select_kernel(name: str | None = None) -> Kernel:

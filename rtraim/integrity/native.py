@@ -8,7 +8,7 @@ import numpy as np
 
 from rtraim.integrity import _native
 from rtraim.integrity.fault_model import MAX_CACHED_MODELS, FaultModel
-from rtraim.integrity.records import DISC_COLUMNS, Decision, Evaluation, Fit, Floats, Memory, Sky, Step
+from rtraim.integrity.records import DISC_COLUMNS, Decision, Evaluation, Fit, Floats, Levels, Memory, Sky, Step, Unaimed
 from rtraim.integrity.settings import Settings
 
 _LONG_NAMES = 128  # the codes from here on are for constellations that are not named by a letter
@@ -43,6 +43,9 @@ class NativeKernel:
 
     def worst_levels(self, skies: Floats, model: FaultModel, levels: Floats) -> None:
         _native.predict(skies, _packed_model(model), levels)
+
+    def levels_from_angles(self, sky: Unaimed, model: FaultModel, angles_deg: Floats) -> Levels:
+        return Levels(*_native.predict_from_angles(*sky, _packed_model(model), angles_deg))
 
 
 def _fit(found: "_native.Fit") -> Fit:

@@ -62,6 +62,14 @@ class Sky(NamedTuple):
     groups: tuple[int, ...] = ()  # further exclusion options; one that is empty, whole or there already is ignored
 
 
+class Unaimed(NamedTuple):
+    """A sky of one row for each satellite, but for what depends on their directions."""
+
+    rows: Floats  # with no lines of sight, and no local variance
+    places: bytes  # of each row's satellite among the angles
+    local: Floats  # rising sines of the elevation, over the local variance at each
+
+
 class Step(NamedTuple):
     east_m: float
     north_m: float

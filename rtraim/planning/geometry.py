@@ -10,7 +10,7 @@ from rtraim.errors import ConfigError
 from rtraim.gnss.arrays import Floats, Ints
 from rtraim.gnss.frames import Geodetic, enu_axes, to_ecef
 from rtraim.integrity.engine import Engine
-from rtraim.integrity.records import Sky
+from rtraim.integrity.records import Sky, Unaimed
 from rtraim.integrity.settings import MAX_SATELLITES, Exclusion
 from rtraim.integrity.support_data import CONSTELLATIONS
 from rtraim.monitor.settings import Config, Ranging, engine_settings, error_model, ranging_of, support_data
@@ -59,6 +59,10 @@ class SkyModel:
         names, priors = [self._names[n] for n in numbers], tuple(self._trusted[n].prior for n in numbers)
         groups = exclusion_groups(names, [True] * len(names)) if self._is_uncombined else ()
         return Sky(self._rows(los_enu, satellites, places), numbers, priors, groups)
+
+    def unaimed(self, places: Sequence[int]) -> Unaimed | None:
+        """Of all the satellites, if each has one row."""
+        return self._rows.unaimed(places) if isinstance(self._rows, PairRows) else None
 
     def levels(self, los_enu: Floats, floors: Floats | None = None, places: Floats = _ANYWHERE) -> Floats:
         """(HPL, VPL, EMT, σ_acc) for each sky of `los_enu` [sky, satellite, axis]. See Engine.worst_levels."""

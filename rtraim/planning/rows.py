@@ -9,7 +9,7 @@ from rtraim.gnss.arrays import Floats, Ints
 from rtraim.gnss.constellations import CONSTELLATIONS, Pair, Signal
 from rtraim.gnss.frames import Geodetic
 from rtraim.gnss.ionosphere import Klobuchar, Slants, slants
-from rtraim.integrity.records import CLOCK, LOS_ENU, SKY_COLUMNS, VAR_ACC_M2, VAR_INT_M2, with_clock_states
+from rtraim.integrity.records import CLOCK, LOS_ENU, SKY_COLUMNS, VAR_ACC_M2, VAR_INT_M2, Unaimed, with_clock_states
 from rtraim.ranging.error_model import SETTLED_S, ErrorModel
 from rtraim.ranging.roster import PAIR_NUMBERS, SIGNAL_NUMBERS
 from rtraim.ranging.rows import BandDesign, Members
@@ -43,6 +43,9 @@ class PairRows:
         rows[..., VAR_INT_M2 : VAR_ACC_M2 + 1] += np.interp(los_enu[..., 2], *self._local_m2)[..., None]
         return with_clock_states(rows)
 
+    def unaimed(self, places: Sequence[int]) -> Unaimed:
+        return Unaimed(with_clock_states(self._constants), bytes(places), self._local_m2)
+
 
 class BandRows:
     """Uncombined ranges, by the monitor's own design."""
@@ -70,6 +73,6 @@ def _slants(los_enu: Floats, places: Floats) -> Slants:
 
 
 @lru_cache(maxsize=8)
-def _local_variances_m2(model: ErrorModel) -> tuple[Floats, Floats]:
+def _local_variances_m2(model: ErrorModel) -> Floats:
     sines = np.sin(np.linspace(0, np.pi / 2, _TABLE_STEPS))
-    return sines, model.typical_variance_m2(sines)
+    return np.array([sines, model.typical_variance_m2(sines)])

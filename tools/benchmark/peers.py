@@ -23,7 +23,7 @@ _BUDGET = {"n_es_int": 1, "n_es_cont": 1, "t_exp_h": 0, "f_c": 0, "p_thres": 8e-
 
 
 def _best_times_us(calls: dict[str, Callable[[], object]]) -> dict[str, float]:
-    turns = [{name: timeit.timeit(call, number=200) / 200 for name, call in calls.items()} for _ in range(_TURNS)]
+    turns = [{name: timeit.timeit(call, number=20) / 20 for name, call in calls.items()} for _ in range(10 * _TURNS)]
     return {name: 1e6 * min(turn[name] for turn in turns) for name in calls}
 
 

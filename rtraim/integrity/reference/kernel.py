@@ -7,7 +7,20 @@ import numpy as np
 
 from rtraim.integrity.exposure import History
 from rtraim.integrity.fault_model import FaultModel
-from rtraim.integrity.records import Decision, Evaluation, Fit, Floats, Memory, Sky
+from rtraim.integrity.records import (
+    LOS_ENU,
+    VAR_ACC_M2,
+    VAR_INT_M2,
+    Decision,
+    Evaluation,
+    Fit,
+    Floats,
+    Levels,
+    Memory,
+    Sky,
+    Unaimed,
+    line_of_sight_enu,
+)
 from rtraim.integrity.reference.epoch import Epoch
 from rtraim.integrity.reference.exclusion import choose, least_hpl_m
 from rtraim.integrity.reference.prediction import worst_levels
@@ -76,3 +89,10 @@ class ReferenceKernel:
         for rows, worst in zip(skies, levels, strict=True):
             geometry = geometry_of(rows)
             worst[:] = np.maximum(worst, worst_levels(Epoch(geometry, model))) if geometry else math.inf
+
+    def levels_from_angles(self, sky: Unaimed, model: FaultModel, angles_deg: Floats) -> Levels:
+        rows, levels = sky.rows.copy(), np.zeros((1, 4))
+        rows[:, LOS_ENU] = los_enu = line_of_sight_enu(*angles_deg[:, list(sky.places)])
+        rows[:, [VAR_INT_M2, VAR_ACC_M2]] += np.interp(los_enu[:, 2], *sky.local)[:, None]
+        self.worst_levels(rows[None], model, levels)
+        return Levels(*levels[0].tolist())

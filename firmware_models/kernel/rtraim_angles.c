@@ -1,0 +1,31 @@
+/* Rows from azimuths and elevations, for predictions. No other file needs this one. */
+#include "rtraim_internal.h"
+
+#define RADIANS_PER_DEG 0.017453292519943295
+
+/* Linear in the sine of the elevation, and level beyond the table's ends. */
+static double look_up_m2(const rtraim_elevation_table *table, double sine)
+{
+    int low = 0, high = table->count - 1;
+    if (!(sine > table->sines[low])) return table->variances_m2[low];
+    if (sine >= table->sines[high]) return table->variances_m2[high];
+    while (high - low > 1) {
+        const int middle = low + (high - low) / 2;
+        if (table->sines[middle] <= sine) low = middle;
+        else high = middle;
+    }
+    const double slope = (table->variances_m2[high] - table->variances_m2[low]) / (table->sines[high] - table->sines[low]);
+    return slope * (sine - table->sines[low]) + table->variances_m2[low];
+}
+
+void rtraim_aim_row(rtraim_row *row, double azimuth_deg, double elevation_deg, const rtraim_elevation_table *local)
+{
+    const double azimuth = azimuth_deg * RADIANS_PER_DEG, elevation = elevation_deg * RADIANS_PER_DEG;
+    row->los_enu[EAST] = cos(elevation) * sin(azimuth);
+    row->los_enu[NORTH] = cos(elevation) * cos(azimuth);
+    row->los_enu[UP] = sin(elevation);
+    if (!local || local->count < 1) return;
+    const double variance_m2 = look_up_m2(local, row->los_enu[UP]);
+    row->var_int_m2 += variance_m2;
+    row->var_acc_m2 += variance_m2;
+}
