@@ -27,7 +27,7 @@ def random_settings(random: np.random.Generator) -> Settings:
     return Settings(
         replace(required.budget, p_emt=2e-6),
         required.limits,
-        hpl=list(HplMethod)[min(random.integers(len(HplMethod) + 2), len(HplMethod) - 1)],
+        hpl=list(HplMethod)[min(int(random.integers(len(HplMethod) + 2)), len(HplMethod) - 1)],
         exposure_bound=bool(random.integers(2)),
         estimator=list(Estimator)[random.choice(3, p=(0.6, 0.3, 0.1))],
         exclusion=Exclusion.ALL,
@@ -88,7 +88,7 @@ def compare_decisions(runs: int, seed: int) -> Counter[str]:
         engines = [Engine(settings, select_kernel(name)) for name in ("c", "numpy")]
         memories: list[Memory] = [None, None]
         for epoch in range(_EPOCHS):
-            sky = _with_random_faults(random, without(whole, random.random(len(whole.priors)) < 0.1))
+            sky = with_random_faults(random, without(whole, random.random(len(whole.priors)) < 0.1))
             one, other = (e.decide(sky, m, epoch * _EPOCH_S) for e, m in zip(engines, memories, strict=True))
             if not agree(one, other) or any(getattr(one, key, 0) != getattr(other, key, 0) for key in _SAME):
                 outcomes["disagree"] += 1
@@ -106,7 +106,7 @@ def _brief(found: Decision | None) -> object:
     return found and {**found._asdict(), "fit": found.fit[:9], "memory": ..., "discs": ...}
 
 
-def _with_random_faults(random: np.random.Generator, sky: Sky) -> Sky:
+def with_random_faults(random: np.random.Generator, sky: Sky) -> Sky:
     sky = with_noise(random, sky)
     rows, count = sky.rows, len(sky.priors)
     faulty = random.choice(count, random.choice([0, 0, 1, 1, 2]))

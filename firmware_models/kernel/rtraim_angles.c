@@ -14,8 +14,8 @@ static double look_up_m2(const rtraim_elevation_table *table, double sine)
         if (table->sines[middle] <= sine) low = middle;
         else high = middle;
     }
-    const double slope = (table->variances_m2[high] - table->variances_m2[low]) / (table->sines[high] - table->sines[low]);
-    return slope * (sine - table->sines[low]) + table->variances_m2[low];
+    const double rise_m2 = table->variances_m2[high] - table->variances_m2[low];
+    return rise_m2 / (table->sines[high] - table->sines[low]) * (sine - table->sines[low]) + table->variances_m2[low];
 }
 
 void rtraim_aim_row(rtraim_row *row, double azimuth_deg, double elevation_deg, const rtraim_elevation_table *local)

@@ -6,8 +6,8 @@
  *
  * With t = max_exclusion_trials, rtraim_decide evaluates at most t + 2 options, each within the bound of
  * rtraim_evaluate. It checks at most 5 of them for rivals (t + 1 with a caller's list and without DISC),
- * each with n·(n − 1)/2 + 4·c + 3 fits, for n satellites of c constellations. Ranking the options takes
- * 2 fits for each, and the shares of DISC take c for each.
+ * each with n·(n − 1)/2 + c·(c + 5) + 3 fits, for n satellites of c constellations. The list of modes takes
+ * n + 1 fits, ranking the options 2 for each, and the shares of DISC c for each.
  */
 #ifndef RTRAIM_DECISION_H
 #define RTRAIM_DECISION_H

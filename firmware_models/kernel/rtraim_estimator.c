@@ -15,7 +15,8 @@ double rtraim_shift_toward(problem *p, int term, int axis)
     subset s;
     if (term > 0 && rtraim_solve_subset(p, p->terms[term].removed, &s)) end = rtraim_subset_gains(p, &s)->axis[axis];
     for (int i = 0; i < p->slots; i++) delta[i] = end[i] - start[i];
-    const double alpha = weighted_dot(delta, delta, ratio, p->slots), beta = weighted_dot(start, delta, ratio, p->slots);
+    const double alpha = weighted_dot(delta, delta, ratio, p->slots);
+    const double beta = weighted_dot(start, delta, ratio, p->slots);
     const double chi = weighted_dot(start, start, ratio, p->slots) - sigma_max_m * sigma_max_m;
     if (!(chi < 0)) return 0;
     return alpha > 0 ? smaller(1, (sqrt(beta * beta - alpha * chi) - beta) / alpha) : 1;

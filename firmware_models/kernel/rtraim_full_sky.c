@@ -53,7 +53,7 @@ static double counted_strength(const listing *l, uint64_t removed)
 static double strength_without(const listing *l, uint64_t removed)
 {
     const uint64_t others = removed & ~l->mainstay;
-    if (!l->mainstay || l->mainstay & ~removed || !others || without_lowest(others)) return counted_strength(l, removed);
+    if (!l->mainstay || l->mainstay & ~removed || count_bits(others) != 1) return counted_strength(l, removed);
     return l->mainstay_strength * l->precision_left[lowest_bit(others)];
 }
 

@@ -108,7 +108,7 @@ class Ledger:
 
     def _fault(self, candidate: Candidate) -> Fault:
         return frozenset(
-            (cause.kind, self._satellites[cause.index] if cause.kind is Kind.SATELLITE else cause.constellation)
+            (cause.kind, self._satellites[cause.seat] if cause.kind is Kind.SATELLITE else cause.constellation)
             for cause in candidate.causes
         )
 

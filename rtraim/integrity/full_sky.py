@@ -32,7 +32,7 @@ class Kind(IntEnum):
 class Cause(NamedTuple):
     kind: Kind
     constellation: str
-    index: int  # of the satellite in the sky
+    seat: int  # the index of the satellite in the sky
     removed: int
     prior: float
     prior_exposure: float
@@ -84,7 +84,7 @@ class Candidates:
         masks = constellation_masks(priors)
         for name, whole in constellation_priors(priors).items():
             members = [cause for cause in self._satellites if cause.constellation == name]
-            weight = sum(1 / (priors[cause.index].sigma_ura_m ** 2 + _LOCAL_VARIANCE_M2) for cause in members)
+            weight = sum(1 / (priors[cause.seat].sigma_ura_m ** 2 + _LOCAL_VARIANCE_M2) for cause in members)
             self._weights.append((masks[name], weight / len(members)))
             if not is_block(whole, budget):
                 self._loose += members

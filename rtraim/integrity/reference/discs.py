@@ -99,7 +99,7 @@ def size_discs(
     offset_m = own.bias_m + _USUAL_SEPARATION * separation.sigma_m
 
     def noise_m(level_m: float) -> Floats:
-        return np.minimum(enough_m, level_m - offset_m)
+        return np.asarray(np.minimum(enough_m, level_m - offset_m))
 
     def fits(level_m: float) -> bool:
         return bool(np.minimum(cap, prior * own.tail(noise_m(level_m))).sum() <= budget)

@@ -37,7 +37,7 @@ def largest_fraction(rows: Floats, start: Floats, end: Floats, sigma_max_m: floa
     chi = start**2 @ var_acc_m2 - (sigma_max_m - _ACCURACY_MARGIN_M) ** 2
     if not chi < 0:
         return 0.0
-    return float(min(1.0, (np.sqrt(beta**2 - alpha * chi) - beta) / alpha)) if alpha > 0 else 1.0
+    return min(1.0, float((np.sqrt(beta**2 - alpha * chi) - beta) / alpha)) if alpha > 0 else 1.0
 
 
 def search_fractions(costs: Callable[[Floats], Floats]) -> Floats:
