@@ -34,9 +34,8 @@ def attempt(call, *arguments):
 
 
 def run_of_epochs(random):
-    whole = (
-        whole_sky(random, int(random.choice([5, 10, 14, 16, 16, 30, 64]))) if random.random() < 0.7 else wild_sky(random)
-    )
+    count = int(random.choice([5, 10, 14, 16, 16, 30, 64]))
+    whole = whole_sky(random, count) if random.random() < 0.7 else wild_sky(random)
     settings = replace(random_settings(random), full_sky=len(whole.priors) > 14 or random.random() < 0.7)
     if len(whole.priors) > 16:
         settings = replace(settings, estimator=Estimator.LEAST_SQUARES)
