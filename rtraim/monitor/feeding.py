@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from rtraim.errors import InputError
+from rtraim.errors import ConfigError, InputError
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
 from rtraim.monitor.settings import Config
 
 _RINEX_LABELS = (b"RINEX VERSION / TYPE", b"CRINEX VERS   / TYPE")  # at the end of the first line
+_PACKED = (b"\x1f\x8b\x08", b"\xfd7zXZ", b"PK\x03\x04")  # as RINEX is published: gzip, xz and zip
 _HEAD_BYTES = 200
 
 
@@ -18,6 +19,8 @@ class Monitor:
     """
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
+        if not isinstance(config, Config | None):
+            raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
         self._pipeline = Pipeline(config, clock=clock)
         self._stream = self._pipeline.new_stream()
         self._head = b""
@@ -27,9 +30,10 @@ class Monitor:
         chunk = bytes(chunk)
         if len(self._head) < _HEAD_BYTES:
             self._head += chunk[: _HEAD_BYTES - len(self._head)]
-            if any(label in self._head for label in _RINEX_LABELS):
-                self._head = bytes(_HEAD_BYTES)
-                raise InputError("this is RINEX, and feed takes UBX or RTCM 3; use rtraim.replay(file, nav=[...])")
+            is_rinex = any(label in self._head for label in _RINEX_LABELS)
+            if is_rinex or self._head.startswith(_PACKED):
+                self._head, kind = bytes(_HEAD_BYTES), "RINEX" if is_rinex else "a packed file, perhaps RINEX"
+                raise InputError(f"this is {kind}, and feed takes UBX or RTCM 3; use rtraim.replay(file, nav=[...])")
         return [report for event in self._stream.feed(chunk) for report in self._pipeline.take(event)]
 
     def flush(self) -> list[Report]:

@@ -9,10 +9,9 @@ from rtraim.monitor.report import Reason, Status
 from rtraim.review import words
 from rtraim.review.entries import EXCLUDED
 from rtraim.review.lanes import FIRST_TIME_S, LAST_TIME_S
-from rtraim.review.run import EVIDENCE, NOTE, REASON, Run
+from rtraim.review.run import EVIDENCE, NOTE, REASON, WANTS_SATELLITES, Run
 from rtraim.review.words import counted, listing, meaning, metres, share
 
-_WANTS_SATELLITES = (Reason.TOO_FEW_SATELLITES, Reason.HPL_EXCEEDS_HAL)
 _SPOOFING = ("spoofing_suspected", "spoofing_affirmed")
 _MOST_NAMED = 3
 _WORTH_NAMING = 0.1  # of the reports that are not safe
@@ -54,12 +53,13 @@ def advice(run: Run) -> list[str]:
     tips += [meaning(words.REASONS, reason).cure for reason in _SPOOFING if run.lanes.counts[REASON, reason]]
     if 2 * run.lost_to_interference > not_safe:  # neither the sky nor the settings are to blame
         return list(dict.fromkeys([*tips, _INTERFERENCE]))
-    if set(reasons) & set(_WANTS_SATELLITES):
-        lost = run.unused_when_not_safe.most_common(_MOST_NAMED)
-        tips += [meaning(words.UNUSED, why).cure for why, count in lost if count >= _WORTH_A_CURE * not_safe]
-    if "waiting_for_navigation" in reasons:  # the sky is not to blame
-        reasons = [reason for reason in reasons if reason != Reason.TOO_FEW_SATELLITES]
-    tips += [meaning(words.REASONS, reason).cure for reason in reasons]
+    lost = run.unused_when_short.most_common(_MOST_NAMED)
+    for reason in reasons:
+        if reason in WANTS_SATELLITES:
+            least = _WORTH_A_CURE * run.short_of_satellites
+            tips += [meaning(words.UNUSED, why).cure for why, count in lost if count >= least]
+        if reason != Reason.TOO_FEW_SATELLITES or Reason.WAITING_FOR_NAVIGATION not in reasons:  # or the sky is fine
+            tips.append(meaning(words.REASONS, reason).cure)
     if Reason.HPL_EXCEEDS_HAL in reasons and run.hpl_over_limit_m.count:
         if any(settings.get("hpl") != "disc" for settings in run.settings):
             tips.append("`--hpl disc` gives a smaller level at the same risk.")
@@ -68,7 +68,7 @@ def advice(run: Run) -> list[str]:
             "would meet half of the levels that were over the limit."
         )
     if any(settings.get("environment") == "urban" for settings in run.settings):
-        tips = [tip for tip in tips if "`--environment urban`" not in tip] or [words.REASONS[_WANTS_SATELLITES[0]].cure]
+        tips = [tip for tip in tips if "`--environment urban`" not in tip] or [words.CLEARER_SKY]
     return list(dict.fromkeys(tip for tip in tips if tip)) if not_safe or run.misleading else []
 
 
@@ -134,14 +134,13 @@ def _cost(run: Run) -> Sentence | None:
         for word, count in counts.items()
         if count > 0
     ]
-    not_safe = run.reports - run.count(Status.SAFE)
     lost = [
-        f"{count / not_safe:.0f} ({meaning(words.UNUSED, why).text})"
-        for why, count in run.unused_when_not_safe.most_common(_MOST_NAMED + 1)
-        if count >= not_safe and why != "no_solution"
+        f"{count / run.short_of_satellites:.0f} ({meaning(words.UNUSED, why).text})"
+        for why, count in run.unused_when_short.most_common(_MOST_NAMED + 1)
+        if count >= run.short_of_satellites and why != "no_solution"
     ]
-    if lost and set(reasons) & set(_WANTS_SATELLITES):
-        texts.append(f"Tracked satellites that could not be used then, on average: {listing(lost)}.")
+    if lost and WANTS_SATELLITES.intersection(reasons):
+        texts.append(f"While satellites were lacking, these were tracked but unusable, on average: {listing(lost)}.")
     return Sentence("What cost the most.", " ".join(texts))
 
 

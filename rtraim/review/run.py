@@ -21,6 +21,7 @@ from rtraim.review.thinning import Table, ThinnedTable, empty_table
 
 STATUSES = list(Status)
 STATUS, REASON, NOTE, EVIDENCE, DETECTOR = "status", "reason", "note", "evidence", "detector"  # the kinds of lane
+WANTS_SATELLITES = frozenset((Reason.TOO_FEW_SATELLITES, Reason.HPL_EXCEEDS_HAL))
 BINS = 2000
 MAX_SETTINGS, MAX_COUNTED = 20, 10_000
 _SPANS = 1000
@@ -45,7 +46,8 @@ class Run:
         self.hpl_m, self.vpl_m, self.compute_ms = Histogram(), Histogram(), Histogram()
         self.hpl_over_limit_m = Histogram()
         self.limited_by: Counter[tuple[str, ...]] = Counter()
-        self.unused_when_not_safe: Counter[str] = Counter()  # satellites times reports
+        self.short_of_satellites = 0  # reports
+        self.unused_when_short: Counter[str] = Counter()  # satellites times those reports
         self.lost_to_interference = 0  # reports that are not safe, with signs of jamming or spoofing
         self.used, self.tracked = Counter[int](), Counter[int]()  # reports by their number of satellites
         self.settings: list[Mapping[str, Any]] = []
@@ -114,8 +116,9 @@ class Run:
             self.compute_ms.add(compute_ms)
         if tracked:
             self.tracked[tracked] += 1
-        if entry.status is not Status.SAFE and len(self.unused_when_not_safe) < MAX_COUNTED:
-            self.unused_when_not_safe.update(why for _, why in entry.unused)
+        if not WANTS_SATELLITES.isdisjoint(entry.reasons) and len(self.unused_when_short) < MAX_COUNTED:
+            self.short_of_satellites += 1
+            self.unused_when_short.update(why for _, why in entry.unused)
         if entry.status is not Status.SAFE and (entry.evidence or Note.JAMMING_SUSPECTED in entry.notes):
             self.lost_to_interference += 1
         if entry.settings and entry.settings not in self.settings and len(self.settings) < MAX_SETTINGS:

@@ -13,9 +13,9 @@ class Meaning(NamedTuple):
     cure: str = ""  # flags stand in backticks
 
 
-_CLEARER_SKY = "Give the antenna a wider view of the sky, away from walls, trees and metal."
+CLEARER_SKY = "Give the antenna a wider view of the sky, away from walls, trees and metal."
 _SPOOFED = "Do not rely on any satellite position from that time and place. Check it by other means."
-_NAVIGATION = "Record for longer, or give that day's RINEX navigation file with `--nav`."
+_NAVIGATION = "Orbits take up to a minute of good signal to arrive. That day's RINEX file, with `--nav`, has them all."
 _RELIEVE_THE_LINE = "Raise the baud rate, lower the receiver's rate, or turn off its other messages."
 _OTHER_SUPPORT_DATA = "Vertical guidance needs a clear sky and tighter support data than the default: see `--isd`."
 
@@ -26,7 +26,7 @@ REASONS = {
     ),
     "spoofing_affirmed": Meaning("the receiver's own detector reported spoofing", _SPOOFED),
     "spoofing_suspected": Meaning("the signals looked counterfeit (spoofing)", _SPOOFED),
-    "hpl_exceeds_hal": Meaning("the horizontal protection level was over the alert limit", _CLEARER_SKY),
+    "hpl_exceeds_hal": Meaning("the horizontal protection level was over the alert limit", CLEARER_SKY),
     "vpl_exceeds_val": Meaning("the vertical protection level was over the alert limit", _OTHER_SUPPORT_DATA),
     "emt_exceeds_limit": Meaning("the tests were too blunt for a vertical approach", _OTHER_SUPPORT_DATA),
     "accuracy_exceeds_limit": Meaning("the height was not accurate enough for the operation", _OTHER_SUPPORT_DATA),
@@ -34,7 +34,7 @@ REASONS = {
         "the date was not known", "Give the receiver a minute or two of clear sky, or give the day with `--date`."
     ),
     "time_not_advancing": Meaning("the time repeated or ran back", "Give each recording once, and in order."),
-    "too_few_satellites": Meaning("too few satellites could be used for them to check each other", _CLEARER_SKY),
+    "too_few_satellites": Meaning("too few satellites could be used for them to check each other", CLEARER_SKY),
     "waiting_for_navigation": Meaning("the satellites' orbits had not been received yet", _NAVIGATION),
     "no_receiver_fix": Meaning(
         "the receiver gave no position of its own", "Turn on its position message, or use `--position own`."
@@ -58,8 +58,8 @@ UNUSED = {
     "single_frequency": Meaning(
         "tracked on one band only", "Use a dual-band antenna and receiver, or `--ranging uncombined`."
     ),
-    "invalid_range": Meaning("range invalid or signal too weak", _CLEARER_SKY),
-    "code_carrier_mismatch": Meaning("range jumping, as reflections make it do", _CLEARER_SKY),
+    "invalid_range": Meaning("range invalid or signal too weak", CLEARER_SKY),
+    "code_carrier_mismatch": Meaning("range jumping, as reflections make it do", CLEARER_SKY),
     "no_ephemeris": Meaning("orbit not received", _NAVIGATION),
     "ephemeris_out_of_date": Meaning("orbit out of date", _NAVIGATION),
     "health_unknown": Meaning("health not received", _NAVIGATION),

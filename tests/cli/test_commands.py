@@ -10,7 +10,7 @@ from itertools import groupby
 
 import pytest
 
-from rtraim import Config, ConfigError, replay
+from rtraim import Config, ConfigError, InputError, Monitor, replay
 from rtraim.cli.main import app
 from tests.support.commands import RTRAIM, parse_lines, rtraim
 from tests.support.logs import monitor, simulate, stream
@@ -73,6 +73,11 @@ def test_the_function_gives_what_the_command_prints(log):
     for arguments in ([[log]], [LOG], [log, Config()]):
         with pytest.raises(ConfigError, match="by its path"):
             replay(*arguments)
+
+
+def test_a_packed_file_that_is_fed_is_not_met_with_silence():
+    with pytest.raises(InputError, match=r"packed file.*rtraim\.replay"):
+        Monitor().feed(gzip.compress(LOG))
 
 
 def test_the_help_shows_no_python_types():

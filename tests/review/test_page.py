@@ -71,6 +71,13 @@ def test_the_sky_is_not_blamed_for_a_jammer():
     assert "Look for the source" in text and "wider view" not in text
 
 
+def test_lost_satellites_are_averaged_over_the_reports_that_lacked_them():
+    waiting = NO_LEVEL | {"unused": dict.fromkeys(NAMES, "no_ephemeris")}
+    faulty = {"status": "alert", "reasons": ["fault_not_excluded"]}
+    text, _ = page_of([made_report(second, **waiting if second < 3 else faulty) for second in range(9)])
+    assert "6 (orbit not received)" in text and text.index("--environment urban") < text.index("--nav")
+
+
 def test_a_cold_start_is_told_once():
     text, _ = page_of([made_report(0, **NO_LEVEL | {"reasons": ["too_few_satellites", "waiting_for_navigation"]})])
     assert "reports, the satellites' orbits had not" in text and "reports, too few" not in text
