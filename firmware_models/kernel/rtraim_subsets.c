@@ -117,8 +117,12 @@ static bool downdate(problem *p, uint64_t removed, subset *s)
                                : count == 2 ? eliminate(s, 2)
                                : count == 3 ? eliminate(s, 3)
                                             : eliminate(s, 4);
-    return determinant * DOWNDATE_LIMIT > work->base.condition &&
-           (s->dropped_states == 0 || s->dropped_states == states_left_empty(p, removed));
+    if (determinant * DOWNDATE_LIMIT > work->base.condition &&
+        (s->dropped_states == 0 || s->dropped_states == states_left_empty(p, removed)))
+        return true;
+    /* Rows that each take a clock with them move nothing, however poor the sky is. */
+    start_from(p, &work->base, s);
+    return states_left_empty(p, removed) == count;
 }
 
 static bool solve_afresh(const problem *p, uint64_t removed, subset *s)
