@@ -3,6 +3,7 @@
 
 #define LOG_FALSE_ALERT 25.328436022934504 /* −ln 1e-11, per epoch: under 1 % of any operation's budget */
 #define MAX_REFUSALS 4                     /* of options that pass their tests: each has cost a whole evaluation */
+#define TIE (1 + 1e-6)                     /* either of two satellites on one clock explains the same; take the first */
 
 /* A net for faults outside the mode list. An extra test can only lower the integrity risk.
  *
@@ -30,7 +31,7 @@ static int add_trial(epoch *e, int option, int count)
                                 chi_square_ratio(e, excluded, fit.chi_square, fit.freedom),
                                 {fit.step_enu_m[EAST], fit.step_enu_m[NORTH], fit.step_enu_m[UP]}};
     int place = count;
-    for (; place > 0 && trials[place - 1].implausibility > trial.implausibility; place--)
+    for (; place > 0 && trials[place - 1].implausibility > trial.implausibility * TIE; place--)
         trials[place] = trials[place - 1];
     trials[place] = trial;
     return count + 1;

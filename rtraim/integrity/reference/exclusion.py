@@ -1,6 +1,7 @@
 """Detection and exclusion on measurements: which option to report, and for how long to keep to it."""
 
 import math
+from bisect import bisect_right
 from typing import NamedTuple
 
 from rtraim.integrity.records import B_CONT_M, RADIUS_H_M, VAR_INT_M2, Evaluation, Step
@@ -10,6 +11,7 @@ from rtraim.integrity.settings import HplMethod
 
 _CHI_SQUARE_FALSE_ALERT = 1e-11  # per epoch: under 1 % of any operation's false-alert budget
 MAX_REFUSALS = 4  # of options that pass their tests: each has cost a whole evaluation
+_TIE = 1 + 1e-6  # either of two satellites on one clock explains the same; take the first
 
 
 class Trial(NamedTuple):
@@ -79,15 +81,16 @@ def _chi_square_ratio(epoch: Epoch, excluded: int, chi_square: float, freedom: i
 
 def _rank(epoch: Epoch, options: list[int]) -> list[Trial]:
     masks = [epoch.model.options[option] for option in options]
-    solved, scored = epoch.geometry.solve(masks), []
+    solved, scores, trials = epoch.geometry.solve(masks), list[float](), list[Trial]()
     for place, (option, mask) in enumerate(zip(options, masks, strict=True)):
         if solved.observable[place]:
             chi_square, step = float(solved.chi_square[place]), epoch.geometry.step_m + solved.steps_m[place]
             ratio = _chi_square_ratio(epoch, mask, chi_square, int(solved.freedom[place]))
-            scored.append(
-                (implausibility(chi_square, mask.bit_count()), Trial(option, mask, ratio, Step(*step.tolist())))
-            )
-    return [trial for _, trial in sorted(scored)]
+            score = implausibility(chi_square, mask.bit_count())
+            rank = bisect_right(scores, score * _TIE)
+            scores.insert(rank, score)
+            trials.insert(rank, Trial(option, mask, ratio, Step(*step.tolist())))
+    return trials
 
 
 def _first_consistent(epoch: Epoch, ranked: list[Trial], cap: int) -> tuple[tuple[Trial, Evaluation] | None, bool]:
