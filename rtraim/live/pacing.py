@@ -51,7 +51,9 @@ class _Lag:
         delay_s, went_back_s = arrived_s - time_s, self._time_s - time_s
         # A reset after which the tags run on as before cannot explain a longer delay: that is a stall.
         explained = clock_reset and (went_back_s >= 0 or delay_s < self._delay_s)
-        if explained or self._least_delay_s == math.inf or went_back_s > _NEW_TIMELINE_S:
+        # After a long silence the delay is what it was. One far shorter than any yet is a leap of the tags.
+        leapt = -went_back_s > _NEW_TIMELINE_S and delay_s < self._least_delay_s - MAX_LAG_S
+        if explained or leapt or self._least_delay_s == math.inf or went_back_s > _NEW_TIMELINE_S:
             self._least_delay_s = delay_s - self.lag_s  # the tags have moved; the link is as late as it was
         else:
             drift_s = _CLOCK_DRIFT * (arrived_s - self._arrived_s) if self.lag_s <= MAX_LAG_S else 0.0

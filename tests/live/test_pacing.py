@@ -121,12 +121,22 @@ def test_a_line_that_was_full_from_the_start_cannot_be_trusted(load, stale):
     assert {report.reasons for report in reports[1:]} == {("stale_data",) if stale else ()}
 
 
-@pytest.mark.parametrize("odd_one", [EPOCHS[2], rebuilt(EPOCHS[6], week=0), rebuilt(EPOCHS[6], state=3)], ids=range(3))
+@pytest.mark.parametrize(
+    "odd_one",
+    [
+        EPOCHS[2],
+        rebuilt(EPOCHS[6], week=0),
+        rebuilt(EPOCHS[6], state=3),
+        *(rebuilt(EPOCHS[6], tow_s=EPOCHS[6].tow_s + shift_s) for shift_s in (-7200, 610, 7200)),
+    ],
+    ids=range(6),
+)
 def test_no_odd_time_tag_makes_a_late_link_look_prompt(odd_one):
     bench = Bench()
     for second, epoch in enumerate([*EPOCHS[:6], odd_one, *EPOCHS[7:12]]):
         (report,) = bench.feed([epoch], second + 20 * (second > 3))
         assert (report.status == "safe") == (second <= 3)
+    assert bench.pacer.lag_s == pytest.approx(20, abs=0.1)
 
 
 @pytest.mark.parametrize(
