@@ -47,7 +47,8 @@ def test_the_demos_alert_shows_and_clears():
         "RAIM unavailable: stopped",
     ]
     levels = [message.value for message in read(data, "NAMED_VALUE_FLOAT") if message.name == "HPL"]
-    assert levels[:-1] == pytest.approx([report["hpl_m"] or math.nan for report in reports], nan_ok=True)
+    bounds = [None if report["spoofing_evidence"] else report["hpl_m"] for report in reports]
+    assert levels[:-1] == pytest.approx([hpl_m or math.nan for hpl_m in bounds], nan_ok=True)
     assert len(read(data, "HEARTBEAT")) == len(reports) + 1
     messages = read(data)
     assert {message.get_type() for message in messages} == {"HEARTBEAT", "STATUSTEXT", "NAMED_VALUE_FLOAT"}
@@ -82,6 +83,26 @@ def test_a_flickering_state_is_tamed_and_never_left_at_safe():
         assert shown <= SEVERITIES[report.status]
     assert count <= 3 * 10
     assert read(b"".join(sent([ALERT, *[SAFE] * 20], rate_hz=20)), "STATUSTEXT")[-1].severity == 6
+
+
+@pytest.mark.parametrize("bad", [ALERT, LATE])
+def test_a_heartbeat_that_falls_on_a_safe_moment_leaves_no_level_standing(bad):
+    reports = [SAFE] * 10 + [bad] * 10 + [SAFE] + [bad] * 19
+    state, hpl_m = None, None
+    for report, data in zip(reports, sent(reports, rate_hz=20, gnss_integrity=True), strict=True):
+        for message in read(data, "GNSS_INTEGRITY"):
+            state, hpl_m = message.raim_state, read(data, "NAMED_VALUE_FLOAT")[0].value
+        assert report is SAFE or (state != 2 and math.isnan(hpl_m))
+
+
+@pytest.mark.parametrize("reason", [Reason.SPOOFING_SUSPECTED, Reason.SPOOFING_AFFIRMED])
+def test_the_levels_of_a_spoofed_position_are_not_sent(reason):
+    """A station that has missed the one text sees nothing else."""
+    spoofed, too_high = (replace(SAFE, status=Status.ALERT, reasons=(why,)) for why in (reason, Reason.HPL_EXCEEDS_HAL))
+    _, later, other = sent([spoofed, spoofed, too_high], gnss_integrity=True)
+    assert [math.isnan(message.value) for message in read(later, "NAMED_VALUE_FLOAT")] == [True, True]
+    assert read(later, "GNSS_INTEGRITY")[0].raim_hfom == 65535
+    assert read(other, "NAMED_VALUE_FLOAT")[0].value == pytest.approx(54.6)
 
 
 def test_a_fast_receiver_gives_one_heartbeat_a_second():

@@ -10,7 +10,7 @@ from typing import Any
 from rtraim.errors import ConfigError, missing_package
 from rtraim.monitor.report import Report, Status
 from rtraim.outputs.formats.cadence import EachSecond
-from rtraim.outputs.formats.wording import headline, interference
+from rtraim.outputs.formats.wording import headline, interference, is_spoofed
 
 _COMPONENT = 191  # MAV_COMP_ID_ONBOARD_COMPUTER
 _ONBOARD_CONTROLLER, _NO_AUTOPILOT, _ACTIVE = 18, 8, 4
@@ -38,6 +38,7 @@ class MavlinkFormatter:
         self._beat, self._calm = EachSecond(), EachSecond()
         self._announced: tuple[Status, str | None] | None = None
         self._severity = _INFO
+        self._shows_safe = False  # by the last levels sent
 
     def __call__(self, report: Report) -> bytes:
         link, messages = self._link, []
@@ -45,12 +46,16 @@ class MavlinkFormatter:
             messages.append(link.heartbeat_encode(_ONBOARD_CONTROLLER, _NO_AUTOPILOT, 0, 0, _ACTIVE))
         if self._is_news(report):
             messages.append(link.statustext_encode(self._severity, _text(report)))
-        if messages:
+        is_safe = report.status is Status.SAFE
+        if messages or (self._shows_safe and not is_safe):  # a heartbeat may have fallen on a moment never announced
+            self._shows_safe = is_safe
+            # No status goes with a named value, so a level that bounds nothing must not go either.
+            levels_m = (None, None) if is_spoofed(report) else (report.hpl_m, report.vpl_m)
             uptime_ms = int(1000 * (time.monotonic() - self._started_s)) % 2**32
-            for name, level_m in ((b"HPL", report.hpl_m), (b"VPL", report.vpl_m)):
+            for name, level_m in zip((b"HPL", b"VPL"), levels_m, strict=True):
                 messages.append(link.named_value_float_encode(uptime_ms, name, level_m or math.nan))
             if self._gnss_integrity:
-                messages.append(self._integrity(report))
+                messages.append(self._integrity(report, *levels_m))
         return b"".join(map(self._packed, messages))
 
     def _is_news(self, report: Report) -> bool:
@@ -66,11 +71,11 @@ class MavlinkFormatter:
         self._calm.restart(report)
         return True
 
-    def _integrity(self, report: Report) -> Any:
+    def _integrity(self, report: Report, hpl_m: float | None, vpl_m: float | None) -> Any:
         found = interference(report)
         jamming = _DETECTED if found == "jamming" else _detector_state(report.jamming)
         spoofing = _DETECTED if found == "spoofing" else _detector_state(report.spoofing)
-        levels_cm = _centimetres(report.hpl_m), _centimetres(report.vpl_m)
+        levels_cm = _centimetres(hpl_m), _centimetres(vpl_m)
         return self._link.gnss_integrity_encode(
             0, 0, _UNKNOWN, jamming, spoofing, _RAIM_STATES[report.status], *levels_cm, *[_UNKNOWN_QUALITY] * 4
         )

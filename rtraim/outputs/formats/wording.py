@@ -5,9 +5,14 @@ from rtraim.monitor.report import Note, Reason, Report, Status
 _SPOOFED = frozenset((Reason.SPOOFING_AFFIRMED, Reason.SPOOFING_SUSPECTED))
 
 
+def is_spoofed(report: Report) -> bool:
+    """Enough for an alert."""
+    return not _SPOOFED.isdisjoint(report.reasons)
+
+
 def interference(report: Report) -> str | None:
     """The graver of what the receiver's detectors and ours have found."""
-    if report.spoofing in ("warning", "critical") or not _SPOOFED.isdisjoint(report.reasons):
+    if report.spoofing in ("warning", "critical") or is_spoofed(report):
         return "spoofing"
     if report.jamming in ("warning", "critical") or Note.JAMMING_SUSPECTED in report.notes:
         return "jamming"
