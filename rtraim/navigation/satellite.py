@@ -58,6 +58,12 @@ class Satellite:
         if self._news.hear(self._news.bad_in(status), self._serial, UNORDERED, sent_s):
             self.due_s = -math.inf
 
+    def keep_bad_news(self, other: "Satellite", now_s: float) -> None:
+        """What a stream has said against the satellite, before its time went back. Files are read again anyway."""
+        if (other._has_spoken or other._histories) and (bad := self._news.bad_in(other._news.standing)):
+            self._has_spoken = other._has_spoken
+            self.take_bad_news(bad, now_s)
+
     def take_record(self, record: NavigationRecord, now_s: float) -> Outcome | None:
         """A whole set that a stream has just brought."""
         history = self._histories.get(record.message) or self._histories.setdefault(record.message, History())

@@ -195,8 +195,11 @@ class NavigationStore:
             return _NONE
         asked, self._asked = self._asked, set()  # what is known lies in the future
         times = self.authentication_blank_s, self.authentication_live_s, self.contradicted_s
-        for known in (self._satellites, self._paged_systems, self._week_votes, *times):
+        for known in (self._paged_systems, self._week_votes, *times):
             known.clear()
+        before, self._satellites, self._time_s = self._satellites, {}, time_s
+        for name, state in before.items():  # it may be only one wild time tag
+            self._satellite(name).keep_bad_news(state, time_s)
         self._coefficients.forget_pages()
         self.date_disputed, self._page_s, self._record_s = False, -math.inf, -math.inf
         return asked

@@ -15,7 +15,7 @@ from rtraim.simulation.broadcast.galileo import fnav_words, inav_words
 from rtraim.simulation.messages import sfrbx_frame
 from rtraim.simulation.scenario import Scenario, SignalSet
 from tests.navigation.real import heard
-from tests.support.logs import error_m, feed, monitor, simulate, stream, tampered
+from tests.support.logs import error_m, feed, monitor, rebuilt, simulate, stream, tampered
 
 START_S = Scenario().start_s
 L5 = {"signals": SignalSet.L1_L5}
@@ -84,6 +84,19 @@ def test_a_bad_flag_acts_from_the_next_epoch(encoder, satellite, flag, scenario,
     edit = (encoder, satellite, lambda kind, elapsed_s, values: flag if elapsed_s > 10 else None)
     reports = monitor(tampered(62, edit, **scenario))
     assert [report.unused.get(satellite) for report in reports] == [None] * from_s + [why] * (62 - from_s)
+
+
+@pytest.mark.parametrize("shift_s", [-7200, 100, 7200])
+def test_a_wild_time_tag_does_not_let_a_file_overrule_a_flag(shift_s):
+    earlier, pipeline = Pipeline(), Pipeline()
+    feed(earlier, stream(simulate(1)))
+    pipeline.navigation.add_records(earlier.navigation.latest_records())
+    edit = ("lnav_words", "G05", lambda kind, elapsed_s, values: {"lnav_health": 63} if 10 < elapsed_s < 50 else None)
+    epochs = list(tampered(100, edit))
+    epochs[40] = rebuilt(epochs[40], tow_s=epochs[40].tow_s + shift_s)
+    reports = feed(pipeline, stream(epochs))
+    assert not any("G05" in report.used for report in reports[36:66])
+    assert "G05" in reports[-1].used and "G06" in reports[45].used
 
 
 def test_a_larger_broadcast_ura_raises_the_level():
