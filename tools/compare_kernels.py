@@ -69,7 +69,7 @@ def compare(skies: int, seed: int) -> Counter[str]:
             outcomes["in the band at the observability limit"] += 1
         elif not agree(*found):
             outcomes["disagree"] += 1
-            print(f"sky {number}:", settings.hpl, settings.estimator, *found, sep="\n  ")
+            print(f"sky {number}:", settings.hpl, settings.estimator, *map(_brief, found), sep="\n  ")
         elif found[0] is None or math.isinf(found[0].hpl_m):
             outcomes["agree that there is no level"] += 1
         else:
@@ -102,7 +102,7 @@ def compare_decisions(runs: int, seed: int) -> Counter[str]:
     return outcomes
 
 
-def _brief(found: Decision | None) -> object:
+def _brief(found: Evaluation | Decision | None) -> object:
     return found and {**found._asdict(), "fit": found.fit[:9], "memory": ..., "discs": ...}
 
 

@@ -81,6 +81,7 @@ rtraim_status rtraim_end_rows(problem *p, uint64_t excluded)
     work->base.removed = ~excluded; /* whatever it holds is of another sky */
     if (!rtraim_set_base(p, excluded)) return RTRAIM_NO_SOLUTION;
     memset(work->all_in_view, 0, sizeof work->all_in_view);
+    if (dot(work->residual, work->residual, p->slots) == 0) return RTRAIM_OK; /* as in every prediction */
     for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of the first */
         rtraim_fit_solved(p, &work->base);
         add_scaled(work->all_in_view, 1, work->base.correction, p->stride);

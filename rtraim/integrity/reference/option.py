@@ -26,6 +26,9 @@ class Solutions:
         self.has_solution, self.observable = bool(self.solved.observable[0]), self.solved.observable[1:]
         self.modes, self.lost_modes = modes[self.observable], modes[~self.observable]
         self.estimators = self.solved.estimators[self.solved.observable]  # least squares, then each mode's
+        # Rows that each take a clock with them move nothing, however poor the sky is.
+        idle = self.solved.freedom[self.solved.observable] == self.solved.freedom[0]
+        self.estimators[idle] = self.solved.estimators[0]
 
 
 class Option:
