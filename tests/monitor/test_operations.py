@@ -3,6 +3,8 @@
 import json
 import pickle
 from dataclasses import replace
+from itertools import islice
+from statistics import median
 
 import pytest
 
@@ -13,6 +15,7 @@ from rtraim.simulation.faults import parse_fault
 from tests.support.commands import parse_lines, rtraim
 from tests.support.logs import WHOLE_SKY, misleading, monitor, simulate, stream
 from tests.support.vectors import CASES
+from tools.recordings import RECORDINGS
 
 PLACE = ("--place", "55,8", "--start", "2026-03-02", "--duration", "10m", "--json")
 NAMES = [f"G{n:02d}" for n in range(1, 11)] + [f"E{n:02d}" for n in range(1, 10)]
@@ -127,3 +130,13 @@ def test_without_exclusion_a_barred_mode_is_listed_when_nothing_else_will_do():
 def test_levels_from_angles_keep_the_published_list():
     found = [protection_levels(NAMES, *ANGLES, Config(exclusion=kind)).hpl_m for kind in ("all", "none")]
     assert found == [34.617, 59.929]  # of version 1.0
+
+
+def test_at_a_station_discs_nearly_halve_the_level_and_harbour_is_safe(data, c_kernel):
+    station = RECORDINGS["toulouse_1hz"]
+    direct, disc, harbour = (
+        list(islice(station.reports(data, Config(**settings)), 120))
+        for settings in ({}, {"hpl": "disc"}, {"operation": "harbour"})
+    )
+    assert median(report.hpl_m for report in disc) <= 0.6 * median(report.hpl_m for report in direct)
+    assert {report.status for report in harbour} == {"safe"} and not misleading(disc + harbour, station.place)

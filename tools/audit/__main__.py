@@ -1,9 +1,10 @@
 """The risk audit. It prints each figure over its budget, and fails if one is above 1."""
 
 import argparse
+import re
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -21,12 +22,14 @@ from tools.skies import NOMINAL, in_view, nominal_sky
 
 _ROUNDING = 1e-6
 _EPOCHS_IN_EXPOSURE = 120
+_PARTS = ("levels", "gained", "rows", "exposure", "monte-carlo", "double-faults")
 
 
-def integrate(skies: int, seed: int) -> float:
+def integrate(skies: int, seed: int, only: str) -> float:
     print("| setting | options audited | horizontal | vertical | unmonitored | shares |\n|---|---|---|---|---|---|")
     worst = 0.0
-    for name, (settings, new_sky) in CASES.items():
+    for name in (name for name in CASES if re.search(only, name)):
+        settings, new_sky = CASES[name]
         random, engine, shares = np.random.default_rng(seed), Engine(settings), 0.0
         ratios: list[tuple[float, float, float]] = []
         for sky in (new_sky(random) for _ in range(skies)):
@@ -79,11 +82,11 @@ def follow_exposures(skies: int, seed: int) -> float:
     return worst
 
 
-def simulate(trials: int, seed: int) -> float:
+def simulate(trials: int, seed: int, only: str) -> float:
     print("\n| setting | false alerts | missed | wrong exclusion | receiver's fix | exclusions | for the limit |")
     print("|---" * 7 + "|")
     worst = 0.0
-    for name in SIMULATED:
+    for name in (name for name in SIMULATED if re.search(only, name)):
         random, (settings, new_sky) = np.random.default_rng(seed), CASES[name]
         found = run_monte_carlo(settings, new_sky(random), random, trials)
         worst = max(worst, found.worst)
@@ -91,11 +94,13 @@ def simulate(trials: int, seed: int) -> float:
     return worst
 
 
-def count_double_faults(skies: int, trials: int, seed: int) -> None:
+def count_double_faults(skies: int, trials: int, seed: int) -> float:
+    """Nothing here is over a budget, which allows some of these to mislead."""
     for hpl in ("direct", "disc"):
         random, engine = np.random.default_rng(seed), Engine(engine_settings(replace(RNP, hpl=hpl)))
         outcomes = (double_faults(engine, nominal_sky(random, RNP), random, trials) for _ in range(skies))
-        print(f"\ntwo faults at once, {hpl}:", dict(sum(outcomes, Counter[str]())))
+        print(f"\ntwo faults at once, {hpl}:", dict(sum(outcomes, Counter[str]())), flush=True)
+    return 0.0
 
 
 def _cells(figures: Iterable[float]) -> str:
@@ -107,10 +112,18 @@ def main() -> None:
     parser.add_argument("--skies", type=int, default=10, help="for each setting")
     parser.add_argument("--trials", type=int, default=1000, help="for each fault and size")
     parser.add_argument("--seed", type=int, default=1)
-    skies, trials, seed = vars(parser.parse_args()).values()
-    figures = [integrate(skies, seed), gained_geometries("direct"), gained_geometries("disc")]
-    worst = max(*figures, check_rows(10 * skies, seed), follow_exposures(skies, seed), simulate(trials, seed))
-    count_double_faults(10 * skies, trials, seed)
+    parser.add_argument("--part", action="append", choices=_PARTS, help="repeatable; by default all")
+    parser.add_argument("--only", default="", metavar="PATTERN", help="the settings to integrate and simulate")
+    skies, trials, seed, parts, only = vars(parser.parse_args()).values()
+    runs: tuple[Callable[[], float], ...] = (
+        lambda: integrate(skies, seed, only),
+        lambda: max(gained_geometries(hpl) for hpl in ("direct", "disc")),
+        lambda: check_rows(10 * skies, seed),
+        lambda: follow_exposures(skies, seed),
+        lambda: simulate(trials, seed, only),
+        lambda: count_double_faults(10 * skies, trials, seed),
+    )
+    worst = max(run() for part, run in zip(_PARTS, runs, strict=True) if part in (parts or _PARTS))
     sys.exit(0 if worst <= 1 + _ROUNDING else f"over budget: {worst:.3f}")
 
 

@@ -5,6 +5,7 @@ With discs, which satellites a mode leaves out is read off the answers: their re
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -44,17 +45,19 @@ def watches(engine: Engine, skies: Iterable[tuple[float, Sky]], random: np.rando
 
 
 def ever_unmonitored(exposure: Sequence[Watch], t_exp_h: float) -> float:
-    """The probability of a fault that, in at least one of these epochs, no mode would have removed."""
+    """The probability of a fault between the first and the last of these epochs in which no mode removed it."""
     seen = {number: prior for watch in exposure for number, prior in watch.satellites.items()}
     if len(seen) > MAX_SATELLITES:
         raise ValueError(f"this audit follows {MAX_SATELLITES} satellites in one exposure, not {len(seen)}")
     bits = {number: 1 << index for index, number in enumerate(seen)}
     faults = faults_of(tuple(seen.values()), t_exp_h)
-    always_monitored = np.ones(len(faults.faulty), np.bool_)
-    for satellites, modes in {(frozenset(watch.satellites), watch.modes) for watch in exposure}:
+    first_s, last_s = np.full(len(faults.faulty), np.inf), np.full(len(faults.faulty), -np.inf)
+    for (satellites, modes), alike in groupby(exposure, lambda watch: (watch.satellites.keys(), watch.modes)):
+        times_s = [watch.time_s for watch in alike]
         visible, *masks = (sum(bits[number] for number in some) for some in (satellites, *modes))
-        always_monitored &= faults.inside(masks, visible).any(axis=1)
-    return faults.chance_of_others(always_monitored)
+        missed = ~faults.inside(masks, visible).any(axis=1)
+        first_s[missed], last_s[missed] = np.minimum(first_s[missed], times_s[0]), times_s[-1]
+    return faults.chance_within(np.maximum(-1, (last_s - first_s) / 3600))
 
 
 def unmonitored_over_charged(

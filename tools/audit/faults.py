@@ -34,6 +34,7 @@ class Faults:
             np.prod(1 - p) * np.concatenate([(p / (1 - p))[some].prod(axis=1) for some in chosen]) for p in (now, ever)
         )
         self._deeper = _more_than(_MOST_EVENTS, ever)
+        self._chosen, self._now, self._duration_h = chosen, now, duration_h
 
     def inside(self, modes: Sequence[int], visible: int = 2**64 - 1) -> NDArray[np.bool_]:
         """[fault, mode]: whether the mode removes every faulty satellite that is in use."""
@@ -42,6 +43,14 @@ class Faults:
     def chance_of_others(self, monitored: NDArray[np.bool_]) -> float:
         """Over the exposure time."""
         return self._deeper + float(self.exposure_chance[~monitored].sum())
+
+    def chance_within(self, spans_h: Floats) -> float:
+        """That any fault is there at some time of its own span; a negative one is empty."""
+        total, parts = self._deeper, np.split(spans_h, np.cumsum([len(some) for some in self._chosen[:-1]]))
+        for some, span_h in zip(self._chosen, parts, strict=True):
+            chances = (self._now[some] * (1 + span_h[:, None] / self._duration_h[some])).prod(axis=1)
+            total += float(chances[span_h >= 0].sum())
+        return total
 
 
 @lru_cache(maxsize=8)

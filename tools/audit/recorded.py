@@ -47,9 +47,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--recording", choices=RECORDINGS, default="ESBC")
+    parser.add_argument("--only", default="", metavar="WORD", help="in the settings to audit")
     arguments, over = parser.parse_args(), []
     print("| setting | exposures | undercharged | unmonitored over charged | risk over PHMI |\n" + "|---" * 5 + "|")
-    for name, config in _SETTINGS.items():
+    for name, config in (pair for pair in _SETTINGS.items() if arguments.only in pair[0]):
         found = exposures(skies_of(RECORDINGS[arguments.recording], arguments.folder, config), config)
         worst, share = found.max(axis=0), (found[:, 0] > 1).mean()
         print(f"| `{name}` | {len(found)} | {share:.0%} | {worst[0]:.3f} | {worst[1]:.3f} |", flush=True)
