@@ -5,6 +5,7 @@
 #define LEAST_NEED 1e-5
 #define AMPLE 1e-6
 #define SMALL_SHARE 0.01
+#define LARGE_SHARE 0.75 /* for all in view, in a full sky where no exclusion is short of budget */
 
 /* Leaves n_j of eq. (27) in each option's horizontal share. */
 static void find_needs(epoch *e)
@@ -47,7 +48,8 @@ void rtraim_set_shares(epoch *e)
         largest = larger(largest, *claim);
         claims += *claim + LEAST_NEED;
     }
-    const double first = options[0].shares[PLANE] < AMPLE && largest > SMALL_SHARE ? SMALL_SHARE : 0.5;
+    double first = e->sky->modes ? 0.5 : LARGE_SHARE;
+    if (largest > SMALL_SHARE) first = options[0].shares[PLANE] < AMPLE ? SMALL_SHARE : 0.5;
     options[0].shares[PLANE] = first;
     options[0].shares[VERTICAL] = 0.5;
     for (int j = 1; j <= others; j++) {
