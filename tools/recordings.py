@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,8 @@ class Recording:
 def _upper_band(epoch: Epoch) -> Epoch:
     kept = np.array([CHANNEL_NAMES[channel][1] in UPPER_BAND for channel in epoch.channels.tolist()], np.bool_)
     arrays = {entry.name: getattr(epoch, entry.name) for entry in fields(epoch)}
-    return Epoch(**{name: one[kept] if isinstance(one, np.ndarray) else one for name, one in arrays.items()})
+    thinned: dict[str, Any] = {name: one[kept] for name, one in arrays.items() if isinstance(one, np.ndarray)}
+    return replace(epoch, **thinned)
 
 
 def _rinex(name: str, packing: str, place: Geodetic | None = None) -> Recording:

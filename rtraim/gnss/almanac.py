@@ -75,7 +75,8 @@ def kepler_orbit(trajectory: Trajectory) -> Orbit:
     if isinstance(trajectory, Orbit) and type(trajectory).state is Orbit.state:
         week_start_rad = trajectory.earth_rate_rad_s * ((trajectory.toe_s - trajectory.behind_gps_s) % WEEK_S)
         omega0 = trajectory.omega0 - week_start_rad + EARTH_RATE_RAD_S * (trajectory.toe_s % WEEK_S)
-        return Orbit(**{field.name: getattr(trajectory, field.name) for field in fields(Orbit)} | {"omega0": omega0})
+        plain = Orbit(**{field.name: getattr(trajectory, field.name) for field in fields(Orbit)})
+        return replace(plain, omega0=omega0)
     first = _osculating(trajectory, 0.0)
     period_s = math.tau * first.sqrt_a**3 / math.sqrt(GRAVITY_M3_S2[first.satellite[0]])
     later = _osculating(trajectory, period_s)
