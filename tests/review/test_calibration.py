@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 import tomllib
 
 import numpy as np
@@ -157,3 +159,12 @@ def test_the_command_advises_a_model_that_then_passes(tmp_path):
     assert "are covered by your error model" in second.stderr and "BeiDou" not in second.stdout
     assert tomllib.loads(second.stdout) == tomllib.loads(first.stdout)
     assert "Check --truth" in rtraim("calibrate", log, "--truth", "47.1,8,500", expect=1).stderr
+
+
+def test_the_command_still_answers_to_its_name_of_release_1(tmp_path):
+    log, truth = tmp_path / "drive.ubx", tmp_path / "drive.truth.csv"
+    rtraim("simulate", "-o", log, "--duration", 75)
+    old = subprocess.run(
+        [sys.executable, "-m", "tools.calibrate", log, "--truth", truth], capture_output=True, text=True
+    )
+    assert old.returncode == 0 and old.stdout == rtraim("calibrate", log, "--truth", truth).stdout
