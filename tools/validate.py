@@ -6,10 +6,11 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
+from unittest import mock
 
-from rtraim.monitor.settings import Config
+from rtraim.monitor.settings import Config, engine_settings
 from rtraim.ranging.error_model import ERROR_MODELS, Environment
-from tools.recordings import CHOSEN_ON, RECORDINGS
+from tools.recordings import CHOSEN_ON, RECORDINGS, Recording
 from tools.score import Score, score
 
 _SETTINGS = {"default": Config(), "`--hpl disc`": Config(hpl="disc"), "`iono-free`": Config(ranging="iono-free")}
@@ -48,14 +49,32 @@ def _scales(pool: Executor, folder: Path) -> None:
         _row([scale, f"{ratio:.2f}", f"{100 * excluding:.0f} %", f"{100 * min(one.safe for one in scores):.0f} %"])
 
 
+def _ledger_cost(pool: Executor, folder: Path) -> None:
+    """What `iono-free` would lose with the full-sky list, which no setting gives it on GPS and Galileo alone."""
+    _heading("recording", "the ADD's list", "the full-sky list, with its ledger")
+    for name, scores in zip(RECORDINGS, pool.map(_with_each_list, RECORDINGS.values(), repeat(folder)), strict=True):
+        if scores[0].compared:
+            _row([name, *map(_cell, scores)])
+
+
+def _with_each_list(recording: Recording, folder: Path) -> tuple[Score, Score]:
+    config = Config(ranging="iono-free")
+    standard, full_sky = score(recording, folder, config), replace(engine_settings(config), full_sky=True)
+    with mock.patch("rtraim.monitor.pipeline.engine_settings", return_value=full_sky):
+        return standard, score(recording, folder, config)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--fit", action="store_true", help="scale the open-sky model, on the half that chooses it")
+    parser.add_argument("--ledger", action="store_true", help="what the ledger would cost `iono-free` ranging")
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         if arguments.fit:
             _scales(pool, arguments.folder)
+        elif arguments.ledger:
+            _ledger_cost(pool, arguments.folder)
         else:
             _recordings(pool, arguments.folder, [name for name in RECORDINGS if name in CHOSEN_ON])
             _recordings(pool, arguments.folder, [name for name in RECORDINGS if name not in CHOSEN_ON])
