@@ -38,6 +38,13 @@ def _recordings(pool: Executor, folder: Path, names: list[str]) -> None:
         _row([name, scores[0].epochs, f"{100 * scores[0].excluding:.0f} %", *map(_cell, scores)])
 
 
+def _harbour(pool: Executor, folder: Path) -> None:
+    _heading("recording", "`--operation harbour`")
+    scores = pool.map(score, RECORDINGS.values(), repeat(folder), repeat(Config(operation="harbour")))
+    for name, found in zip(RECORDINGS, scores, strict=True):
+        _row([name, _cell(found)])
+
+
 def _scales(pool: Executor, folder: Path) -> None:
     """With `disc`, which leaves the least margin."""
     _heading("scale", "worst error over level", "most epochs with an exclusion", "least `safe`")
@@ -69,12 +76,15 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--fit", action="store_true", help="scale the open-sky model, on the half that chooses it")
     parser.add_argument("--ledger", action="store_true", help="what the ledger would cost `iono-free` ranging")
+    parser.add_argument("--harbour", action="store_true", help="every recording with `--operation harbour`")
     arguments = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         if arguments.fit:
             _scales(pool, arguments.folder)
         elif arguments.ledger:
             _ledger_cost(pool, arguments.folder)
+        elif arguments.harbour:
+            _harbour(pool, arguments.folder)
         else:
             _recordings(pool, arguments.folder, [name for name in RECORDINGS if name in CHOSEN_ON])
             _recordings(pool, arguments.folder, [name for name in RECORDINGS if name not in CHOSEN_ON])

@@ -29,7 +29,9 @@ def test_a_capture_is_safe_without_a_gap_and_never_misleads(data, c_kernel, name
     assert set(np.diff(times_s)) == {1.0} and len({report.gps_week for report in reports[60:]}) <= 2
     assert not misleading(reports, stated_place(capture(data, name)))
     late = reports[60:] or reports[-1:]
-    assert sum(report.status == "safe" for report in late) >= math.ceil(0.98 * len(late))
+    safe = sum(report.status == "safe" for report in late)
+    print(f"{name}: {safe} of {len(late)} safe, median HPL {np.median([report.hpl_m for report in late]):.0f} m")
+    assert safe >= math.ceil(0.98 * len(late))
     assert all("health_incomplete" in report.notes and "health_not_heard" not in report.notes for report in late)
 
 
