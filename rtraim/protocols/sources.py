@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from rtraim.gnss.arrays import Floats
 from rtraim.gnss.observations import Epoch
 from rtraim.gnss.time import nearest_time_s
 
 _SAME_EPOCH_S = 0.02  # MSM are tagged with whole milliseconds, and some receivers move them to the whole second
 _SILENCE_PERIODS = 2.5
 _SAME_RECORDING_S = 60.0  # longer than corrections take to come from a base station
-_FASTEST_SPREAD_M_S = 2000.0  # between the rates of two ranges
 _SAME_CODE_M = 0.3  # two receivers differ by more than this, even on one antenna
 _FEWEST_COMPARED = 6
 
@@ -27,7 +27,9 @@ class SourceChoice:
         self._rawx_period_s = 1.0
         self._used: Epoch | None = None  # the last one passed on
         self._uses_msm: bool | None = None
-        self._overlapped = self._same_receiver = self._msm_came_last = False
+        self._station = 0  # of the last MSM
+        self._own_station: int | None = None  # whose ranges were those of RAWX when they were last compared
+        self._overlapped = self._msm_came_last = False
 
     def rawx(self, epoch: Epoch) -> Epoch | None:
         if self._rawx and 0 < (step_s := _since_s(epoch, self._rawx)) <= _SAME_RECORDING_S:
@@ -40,14 +42,14 @@ class SourceChoice:
             return None
         return self._use(epoch, is_msm=False)
 
-    def msm(self, epoch: Epoch) -> Epoch | None:
-        self._msm, self._msm_came_last = epoch, True
+    def msm(self, epoch: Epoch, station: int) -> Epoch | None:
+        self._msm, self._station, self._msm_came_last = epoch, station, True
         if self._rawx:
             self._compare(self._rawx, epoch)
             has_stopped = (
                 not -_SAME_RECORDING_S <= _since_s(epoch, self._rawx) <= _SILENCE_PERIODS * self._rawx_period_s
             )
-            if not has_stopped or (self._overlapped and not self._same_receiver):
+            if not has_stopped or (self._overlapped and station != self._own_station):
                 return None
         return self._use(epoch, is_msm=True)
 
@@ -58,14 +60,20 @@ class SourceChoice:
         return replace(epoch, lock_s=np.zeros_like(epoch.lock_s)) if changed else epoch
 
     def _compare(self, rawx: Epoch, msm: Epoch) -> None:
-        apart_s = abs(_since_s(rawx, msm))
-        self._overlapped |= apart_s <= _SAME_RECORDING_S or rawx.time_s is None
-        if apart_s < _SAME_EPOCH_S and not self._same_receiver:
+        apart_s = _since_s(rawx, msm)
+        self._overlapped |= abs(apart_s) <= _SAME_RECORDING_S or rawx.time_s is None
+        if abs(apart_s) < _SAME_EPOCH_S:
             _, in_rawx, in_msm = np.intersect1d(rawx.channels, msm.channels, assume_unique=True, return_indices=True)
             gaps_m = rawx.code_m[in_rawx] - msm.code_m[in_msm]
-            gaps_m = gaps_m[np.isfinite(gaps_m)].tolist()
-            allowed_m = _SAME_CODE_M + _FASTEST_SPREAD_M_S * apart_s
-            self._same_receiver = len(gaps_m) >= _FEWEST_COMPARED and max(gaps_m) - min(gaps_m) < allowed_m
+            if np.count_nonzero(np.isfinite(gaps_m)) >= _FEWEST_COMPARED:
+                # A receiver that moves the tag either moves the ranges along their rates, or changes only its clock.
+                agree = _are_alike(gaps_m) or _are_alike(gaps_m - apart_s * rawx.rate_m_s[in_rawx])
+                self._own_station = self._station if agree else None
+
+
+def _are_alike(gaps_m: Floats) -> bool:
+    known_m = gaps_m[np.isfinite(gaps_m)].tolist()
+    return len(known_m) >= _FEWEST_COMPARED and max(known_m) - min(known_m) < _SAME_CODE_M
 
 
 def _since_s(epoch: Epoch, earlier: Epoch) -> float:

@@ -60,8 +60,8 @@ class Stream:
                 self.counts.epochs -= 1
 
     def _take_rtcm(self, frame: Frame, events: list[Event]) -> None:
-        for found in self._rtcm.take(frame):
-            if epoch := self._sources.msm(found):
+        for found, station in self._rtcm.take(frame):
+            if epoch := self._sources.msm(found, station):
                 self.ended_late = self._rtcm.is_gathering
                 self.counts.epochs += 1
                 self.counts.rtcm_epochs += 1

@@ -28,14 +28,14 @@ class RtcmDecoder:
         """Whether an epoch has begun and not ended."""
         return self._grouper.is_gathering
 
-    def take(self, frame: Frame) -> list[Epoch]:
+    def take(self, frame: Frame) -> list[tuple[Epoch, int]]:
+        """The epochs that the frame ends, each with its station."""
         kind, payload, _ = frame
         self._counts.rtcm_frames += 1
         if message := read_header(kind, payload):
             self._counts.rtcm_other_observations += kind % 10 < 4
-            return [
-                epoch for group in self._grouper.add(message, self.calendar.leap_s) if (epoch := self._epoch(group))
-            ]
+            groups = self._grouper.add(message, self.calendar.leap_s)
+            return [(epoch, group.messages[0].station) for group in groups if (epoch := self._epoch(group))]
         if kind in EPHEMERIS_TYPES and (found := read_ephemeris(kind, payload)):
             self._counts.rtcm_sets += 1
             self._undated[kind, found.satellite] = found

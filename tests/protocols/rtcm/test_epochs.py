@@ -144,3 +144,36 @@ def test_msm_stand_in_for_the_same_receivers_rawx_only():
 def test_a_bases_msm_that_come_very_late_are_not_taken_for_the_rovers():
     found = epochs_in(mixed(False, offsets_m=5.0, late_s=100))
     assert len(found) >= 20 and not any(is_msm(epoch) for epoch in found[2:])
+
+
+def after_rawx_stops(msm_of):
+    """The MSM epochs that are passed on, when RAWX stops after 5 s. `msm_of` gives the frames for an epoch."""
+    parts = []
+    for index, (simulated, epoch) in enumerate(zip(simulate(), simulated_epochs(), strict=True)):
+        parts += [simulated.rawx * (index < 5), *msm_of(index, epoch)]
+    return [epoch for epoch in epochs_in(b"".join(parts)) if is_msm(epoch)]
+
+
+def apart(epoch, metres):
+    return replace(epoch, code_m=epoch.code_m + metres * np.cos(epoch.channels))
+
+
+def test_a_base_does_not_stand_in_for_a_rover_that_has_left_its_side():
+    assert not after_rawx_stops(lambda index, epoch: msm_frames(apart(epoch, 10.0 * index)))
+
+
+def test_a_base_does_not_inherit_the_trust_in_the_rovers_own_msm():
+    def both(index, epoch):
+        return msm_frames(epoch, station=1) * (index < 5) + msm_frames(apart(epoch, 150.0), station=2)
+
+    assert not after_rawx_stops(both)
+
+
+@pytest.mark.parametrize("follows_rates", [False, True])
+@pytest.mark.parametrize(("metres", "stands_in"), [(0.0, True), (3.0, False)])
+def test_a_moved_tag_excuses_no_distance(follows_rates, metres, stands_in):
+    def moved(_, epoch):
+        code_m = epoch.code_m + 0.008 * epoch.rate_m_s * follows_rates
+        return msm_frames(apart(replace(epoch, tow_s=epoch.tow_s + 0.008, code_m=code_m), metres))
+
+    assert bool(after_rawx_stops(moved)) == stands_in
