@@ -4,6 +4,7 @@ from rtraim.gnss.observations import Epoch
 from rtraim.gnss.time import WEEK_S
 from rtraim.navigation.bits import take
 from rtraim.navigation.records import NavigationRecord
+from rtraim.navigation.store import MAX_WAITING
 from rtraim.protocols.counts import StreamCounts
 from rtraim.protocols.rtcm.calendar import Calendar, Claim
 from rtraim.protocols.rtcm.ephemerides import EPHEMERIS_TYPES, UndatedSet, read_ephemeris
@@ -21,7 +22,7 @@ class RtcmDecoder:
     def __init__(self, counts: StreamCounts, near_s: float | None = None) -> None:
         self.calendar = Calendar(near_s)
         self._counts, self._grouper = counts, Grouper(counts)
-        self._undated: dict[tuple[int, str], UndatedSet] = {}  # the last of each type and satellite
+        self._undated: dict[bytes, UndatedSet] = {}  # by payload: a satellite's next set must not hide a flag
 
     @property
     def is_gathering(self) -> bool:
@@ -38,7 +39,9 @@ class RtcmDecoder:
             return [(epoch, group.messages[0].station) for group in groups if (epoch := self._epoch(group))]
         if kind in EPHEMERIS_TYPES and (found := read_ephemeris(kind, payload)):
             self._counts.rtcm_sets += 1
-            self._undated[kind, found.satellite] = found
+            self._undated[payload] = self._undated.pop(payload, found)  # a repeat goes to the end
+            if len(self._undated) > MAX_WAITING:
+                del self._undated[next(iter(self._undated))]
             if found.claim:
                 self.calendar.claim(found.satellite, found.claim)
         elif kind == _SYSTEM_PARAMETERS and len(payload) >= _SYSTEM_PARAMETERS_BYTES:

@@ -8,10 +8,12 @@ from rtraim.files.navigation import load_navigation
 from rtraim.gnss.time import WEEK_S
 from rtraim.navigation.records import NavigationRecord
 from rtraim.protocols.rtcm.ephemerides import EPHEMERIS_TYPES, read_ephemeris
+from rtraim.protocols.rtcm.framing import Framer
 from rtraim.protocols.stream import Stream
+from tests.support.logs import monitor, simulate, stream
 from tests.support.needs import need_program
 from tests.support.rtcm import capture, epochs_in, rejoined
-from tools.rtcm_encoding import packed
+from tools.rtcm_encoding import frame, packed, simulated_stream
 
 
 @pytest.mark.parametrize(
@@ -77,3 +79,12 @@ def test_each_health_bit_raises_its_own_flag(data, kind, offset, flag):
 def test_a_short_message_or_satellite_zero_is_skipped(kind):
     assert read_ephemeris(kind, packed([(12, kind), (300, -1)])) is None
     assert read_ephemeris(kind, packed([(12, kind), (500, 0)])) is None
+
+
+def test_a_flag_is_not_lost_to_a_healthy_copy_that_follows_before_the_next_epoch():
+    frames = Framer().feed(b"".join(simulated_stream(stream(simulate()))))
+    healthy = next(p for kind, p, _ in frames if kind == 1019 and read_ephemeris(kind, p).satellite == "G05")
+    flagged = healthy[:-1] + bytes([healthy[-1] | 0xFC])
+    last = max(index for index, found in enumerate(frames) if found.kind == 1077)
+    reports = monitor(rejoined(frames[:last]) + frame(flagged) + frame(healthy) + rejoined(frames[last:]))
+    assert "G05" in reports[-2].used and reports[-1].unused.get("G05") == "unhealthy"
