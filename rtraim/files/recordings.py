@@ -29,7 +29,7 @@ class Recordings:
         flaws: Flaws | None = None,
     ) -> None:
         self.stream, self.navigation, self.flaws = stream or Stream(), navigation or Navigation(), flaws or Flaws()
-        self.stream.merge_repeats()
+        self.stream.expect_recordings()
         self._frequency_numbers = self.navigation.frequency_numbers()
         self._inputs = [(path, _checked_members(path, self.flaws)) for path in paths]
         self._sizes = [0 if is_pipe(path) else Path(path).stat().st_size for path in paths]

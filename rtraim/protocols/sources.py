@@ -22,6 +22,7 @@ class SourceChoice:
     """
 
     def __init__(self) -> None:
+        self.joins_recordings = False
         self._rawx: Epoch | None = None
         self._msm: Epoch | None = None
         self._rawx_period_s = 1.0
@@ -49,7 +50,8 @@ class SourceChoice:
             has_stopped = (
                 not -_SAME_RECORDING_S <= _since_s(epoch, self._rawx) <= _SILENCE_PERIODS * self._rawx_period_s
             )
-            if not has_stopped or (self._overlapped and station != self._own_station):
+            is_another_recording = self.joins_recordings and not self._overlapped
+            if not (has_stopped and (station == self._own_station or is_another_recording)):
                 return None
         return self._use(epoch, is_msm=True)
 

@@ -29,9 +29,12 @@ class Stream:
     def is_within_epoch(self) -> bool:
         return self._ubx.is_gathering or self._rtcm.is_gathering
 
-    def merge_repeats(self) -> None:
-        """For recordings, where a RAWX that comes twice is the logger's doing. Live, the receiver may be stuck."""
-        self._ubx.merges_repeats = True
+    def expect_recordings(self) -> None:
+        """In those, a RAWX that comes twice is the logger's doing, and MSM long after it are another recording.
+
+        Live, the receiver may be stuck, and the MSM may be a base station's.
+        """
+        self._ubx.merges_repeats = self._sources.joins_recordings = True
 
     def feed(self, chunk: bytes) -> list[Event]:
         text = self._tail + chunk

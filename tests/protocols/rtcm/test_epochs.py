@@ -142,7 +142,9 @@ def test_msm_stand_in_for_the_same_receivers_rawx_only():
 
 
 def test_a_bases_msm_that_come_very_late_are_not_taken_for_the_rovers():
-    found = epochs_in(mixed(False, offsets_m=5.0, late_s=100))
+    stream = Stream()
+    stream.expect_recordings()
+    found = [event for event in stream.feed(mixed(False, offsets_m=5.0, late_s=100)) if isinstance(event, Epoch)]
     assert len(found) >= 20 and not any(is_msm(epoch) for epoch in found[2:])
 
 
@@ -177,3 +179,13 @@ def test_a_moved_tag_excuses_no_distance(follows_rates, metres, stands_in):
         return msm_frames(apart(replace(epoch, tow_s=epoch.tow_s + 0.008, code_m=code_m), metres))
 
     assert bool(after_rawx_stops(moved)) == stands_in
+
+
+@pytest.mark.parametrize("is_recording", [False, True])
+def test_msm_that_begin_long_after_rawx_can_be_another_recording_but_not_live(is_recording):
+    stream = Stream()
+    if is_recording:
+        stream.expect_recordings()
+    later = [replace(epoch, tow_s=epoch.tow_s + 100) for epoch in simulated_epochs()]
+    events = stream.feed(b"".join([simulate()[0].rawx, *(part for epoch in later for part in msm_frames(epoch))]))
+    assert [is_msm(epoch) for epoch in events] == [False] + 20 * is_recording * [True]
