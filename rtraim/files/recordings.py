@@ -75,9 +75,9 @@ class Recordings:
         found = self.stream.counts.since(before)
         if found.repeats:
             self.flaws.add(file.name, 0, "an epoch comes twice, and is used once", found.repeats)
-        if found.rtcm_stray:
+        if left_out := found.rtcm_stray + found.rtcm_other_station:
             self.flaws.remark(
-                f"{found.rtcm_stray} MSM of {file.name} are left out: they are a second station's, "
+                f"{left_out} MSM of {file.name} are left out: they are a second station's, "
                 "or came after their epoch had ended"
             )
         if not found.frames + found.rtcm_frames:

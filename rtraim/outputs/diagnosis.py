@@ -12,6 +12,11 @@ def diagnose_stream(counts: StreamCounts, from_file: bool = False) -> str:
         if from_file and not counts.frames + counts.rtcm_frames:
             return "no frame in the file is whole; copy it again, in binary mode and not through an editor"
         return damage(counts, from_file) or ""
+    if counts.rtcm_other_station or counts.rtcm_beside_rawx:
+        return (
+            "the receiver's measurements have stopped, and the MSM that still come may be a base station's; "
+            "check the receiver, or restart rtraim if you have changed it"
+        )
     if counts.rtcm_frames and not counts.frames:
         found = (
             "only observations that are too old or too coarse" if counts.rtcm_other_observations else "no observations"

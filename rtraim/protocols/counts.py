@@ -20,7 +20,9 @@ class StreamCounts:
     rtcm_sets: int = 0  # ephemerides
     rtcm_other_observations: int = 0  # messages that are not read: MSM1 to MSM3, and those older than MSM
     rtcm_damaged: int = 0
-    rtcm_stray: int = 0  # MSM of a second station, with an impossible time, or after their epoch had ended
+    rtcm_stray: int = 0  # MSM with an impossible time, or after their epoch had ended
+    rtcm_other_station: int = 0  # MSM of a station that is not followed
+    rtcm_beside_rawx: int = 0  # epochs of MSM that were left out for RAWX, or as another receiver's
     repeats: int = 0  # epochs that came again at once, and were passed on only the first time
 
     @property

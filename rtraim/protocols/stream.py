@@ -35,6 +35,7 @@ class Stream:
         Live, the receiver may be stuck, and the MSM may be a base station's.
         """
         self._ubx.merges_repeats = self._sources.joins_recordings = True
+        self._rtcm.expect_recordings()
 
     def feed(self, chunk: bytes) -> list[Event]:
         text = self._tail + chunk
@@ -71,3 +72,5 @@ class Stream:
                 self.counts.rtcm_undated += epoch.time_s is None
                 events += self._rtcm.sets_at(epoch)
                 events.append(epoch)
+            else:
+                self.counts.rtcm_beside_rawx += 1

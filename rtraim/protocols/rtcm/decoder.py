@@ -29,6 +29,9 @@ class RtcmDecoder:
         """Whether an epoch has begun and not ended."""
         return self._grouper.is_gathering
 
+    def expect_recordings(self) -> None:
+        self._grouper.joins_recordings = True
+
     def take(self, frame: Frame) -> list[tuple[Epoch, int]]:
         """The epochs that the frame ends, each with its station."""
         kind, payload, _ = frame

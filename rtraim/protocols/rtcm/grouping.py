@@ -31,7 +31,10 @@ class Grouper:
     """
 
     def __init__(self, counts: StreamCounts) -> None:
+        self.joins_recordings = False
         self._counts = counts
+        self._refused: set[int] = set()  # stations heard since the followed one last sent
+        self._alongside: set[int] = set()  # stations that sent between the followed one's messages
         self._open: list[_Timed] = []
         self._closed: list[_Timed] = []  # the epoch before
         self._latest: _Timed | None = None
@@ -46,12 +49,18 @@ class Grouper:
     def add(self, message: Msm, leap_s: int) -> list[Group]:
         """The epochs that this message ends."""
         timed = self._timed(message, leap_s)
-        if timed is None or self._is_of_another_station(timed) or self._is_late(timed):
+        if timed and self._is_of_another_station(timed):
+            self._refused.add(message.station)
+            self._counts.rtcm_other_station += 1
+            return []
+        if timed is None or self._is_late(timed):
             if any(message == other.message for other in self._closed):
                 self._counts.repeats += message == self._closed[-1].message
             else:
                 self._counts.rtcm_stray += 1
             return []
+        self._alongside |= self._refused - {message.station}
+        self._refused.clear()
         self._latest, groups = timed, []
         if self._begins_another_epoch(timed):
             self._ending_repeats, self._ending = self._ending == self._last_kind(), self._last_kind()
@@ -81,10 +90,15 @@ class Grouper:
         return _Timed(message, time, True) if time < _WEEK_MS else None
 
     def _is_of_another_station(self, timed: _Timed) -> bool:
-        """Two antennas must not share an epoch. The first one heard is followed for as long as it sends."""
+        """The first one heard is followed: when a rover falls silent, its base's position must not pass for its own.
+
+        Only in a file can a station that begins after the other has ended be another recording.
+        """
         latest = self._latest
         if latest is None or latest.message.station == timed.message.station:
             return False
+        if not self.joins_recordings or timed.message.station in self._alongside:
+            return True
         return (timed.tow_ms - latest.tow_ms + _STATION_KEPT_MS) % _WEEK_MS <= 2 * _STATION_KEPT_MS
 
     def _is_late(self, timed: _Timed) -> bool:

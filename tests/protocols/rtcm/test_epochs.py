@@ -7,6 +7,7 @@ import pytest
 
 from rtraim.gnss.observations import Epoch
 from rtraim.gnss.time import WEEK_S
+from rtraim.outputs.diagnosis import diagnose_stream
 from rtraim.protocols.counts import StreamCounts
 from rtraim.protocols.rtcm.calendar import Calendar, Claim
 from rtraim.protocols.rtcm.grouping import Grouper
@@ -25,9 +26,10 @@ def message(kind, second, last=False, station=0):
     return Msm(kind, station, ms // 86_400_000 << 27 | ms % 86_400_000 if kind == GLONASS else ms, not last, b"")
 
 
-def grouped(messages):
+def grouped(messages, is_recording=False):
     """For each epoch: its second, its types, and how many messages had come when it ended."""
     grouper = Grouper(StreamCounts())
+    grouper.joins_recordings = is_recording
     return [
         ((group.tow_ms - START_MS) // 1000, [one.kind for one in group.messages], count)
         for count, new in enumerate(messages, 1)
@@ -64,16 +66,27 @@ def test_a_stream_that_flags_none_or_all_is_soon_whole_and_prompt(flagged):
     assert found[2:] == [(second, kinds, 3 * second + 3) for second in range(2, 6)]
 
 
-def test_two_stations_are_never_mixed():
+@pytest.mark.parametrize("is_recording", [False, True])
+def test_a_station_that_sent_beside_the_first_never_takes_its_place(is_recording):
     both = [message(GPS, second, True, station) for second in range(3) for station in (5, 9)]
-    later = [message(GALILEO, second, True, 9) for second in range(3, 15)]
-    assert [(second, count) for second, _, count in grouped(both + later)] == [
-        (0, 1),
-        (1, 3),
-        (2, 5),
-        (13, 17),
-        (14, 18),
-    ]
+    later = [message(GALILEO, second, True, 9) for second in range(3, 100)]
+    found = grouped([*both, *later, message(GPS, 100, True, 5)], is_recording)
+    assert [(second, kinds) for second, kinds, _ in found] == [(second, [GPS]) for second in (0, 1, 2, 100)]
+
+
+@pytest.mark.parametrize("is_recording", [False, True])
+def test_a_station_that_begins_after_the_first_can_be_another_recording_but_not_live(is_recording):
+    messages = [message(GPS, second, True, 5 if second < 3 else 9) for second in range(15)]
+    assert [second for second, _, _ in grouped(messages, is_recording)] == [0, 1, 2] + [13, 14] * is_recording
+
+
+@pytest.mark.parametrize("rover_sends_rawx", [False, True])
+def test_when_only_a_base_still_sends_the_advice_says_so(rover_sends_rawx):
+    stream, (first, *rest) = Stream(), simulated_epochs()
+    stream.feed(simulate()[0].rawx if rover_sends_rawx else b"".join(msm_frames(first, station=1)))
+    before = replace(stream.counts)
+    assert not stream.feed(b"".join(part for epoch in rest for part in msm_frames(epoch, station=2)))
+    assert "may be a base station's" in diagnose_stream(stream.counts.since(before))
 
 
 @pytest.mark.parametrize("sent_ms", [1000 * WEEK_S - 9000, 2**30 - 9000])
