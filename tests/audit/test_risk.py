@@ -70,7 +70,8 @@ def test_it_finds_the_exact_limit_and_fails_just_below_it(document):
 def test_no_setting_is_over_budget(name):
     engine, sky = case_of(name)
     is_slow = engine.settings.estimator != "least-squares" and engine.settings.hpl != "disc"
-    ratios = list(audit_options(engine, sky, engine.fault_model(sky.priors, sky.groups).options[is_slow:2]))
+    options = engine.fault_model(sky.priors, sky.groups).options[:2]
+    ratios = list(audit_options(engine, sky, options[-1:] if is_slow else options))
     assert ratios and np.max(ratios) < 1 and total_shares(engine, sky) == pytest.approx(1)
 
 

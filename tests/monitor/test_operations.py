@@ -68,7 +68,7 @@ def test_a_lower_risk_gives_a_higher_level(hpl):
     [
         ({"risk": 1e-9}, "several constellations", 1e-8),
         ({"risk": 1e-8, "constellations": "G"}, "only a second one", 1e-7),
-        ({"risk": 1e-5, "constellations": "E", "operation": "harbour"}, "only a second one", 1e-3),
+        ({"risk": 1e-5, "constellations": "E", "operation": "harbour"}, "only a second one", 1e-2),
         ({"risk": 1e-8, "ranging": "iono-free"}, "--ranging uncombined", 1e-7),
     ],
 )
