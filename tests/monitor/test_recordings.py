@@ -99,7 +99,7 @@ def test_faults_added_to_a_real_log(data, fault, culprits, within, start):
         ("andoya_static", 327, 0, "311 safe"),
         ("simulator_l1l5", 1644, 0, "time_unknown"),
         ("manchester_poor_sky", 75, 0, "waits for navigation data"),
-        ("l1_only_cold_start", 582, 0, "one band only"),
+        ("l1_only_cold_start", 582, 0, "does not know the date yet"),
         ("rawx_only", 1800, 1, "--nav"),
         ("sfrbx_only", 0, 1, "--configure"),
         ("overrun_frames", 4, 1, "42 raw-data frames"),
