@@ -104,3 +104,14 @@ def test_shown_but_applied_only_on_request():
 )
 def test_not_applied_out_of_its_scope(messages, config):
     assert monitor(on_air(*messages), apply_ism=True, **config)[-1].notes == ("ism_received",)
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0), (0, 1, 0), (1, 0, 1)], ids=str)
+@pytest.mark.parametrize(
+    ("messages", "p_sat", "mfd_sat_h"),
+    [((type_40(r_sat=8), type_40(r_sat=0)), 2e-4, 2), ((type_40(service=0), type_40(r_sat=0)), 1e-5, 1)],
+    ids=["two rates", "one voids"],
+)
+def test_of_two_messages_with_one_start_the_worse_figures_hold(messages, p_sat, mfd_sat_h, order):
+    _, priors = rows_and_priors(on_air(*(messages[index] for index in order)), apply_ism=True)
+    assert (priors["G05"].p_sat, priors["G05"].mfd_sat_h) == pytest.approx((p_sat, mfd_sat_h))
