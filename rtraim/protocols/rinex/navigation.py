@@ -3,12 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rtraim.errors import InputError
 from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITE_IDS
 from rtraim.navigation.records import NavigationRecord
 from rtraim.navigation.store import NavigationStore
+from rtraim.navigation.systems import is_in_service
 from rtraim.protocols.flaws import Flaws
 from rtraim.protocols.rinex.accuracy import ToIndex
 from rtraim.protocols.rinex.header import NAVIGATION, Header, Source
@@ -105,11 +106,22 @@ def _records(texts: list[RecordText], header: Header, source: Source) -> Iterato
     for text in texts:
         text.has_moved &= not is_a_habit
         form, satellite = FORMS[text.system, text.message], _satellite(text)
-        near_s = near_s if math.isnan(text.written_s) else text.written_s
-        record, problem = record_of(satellite, text, form, scale, form.reading and readings[text.system], near_s)
+        to_index = form.reading and readings[text.system]
+        record, problem = record_of(satellite, text, form, scale, to_index, near_s)
+        yield record
         if problem:
             source.flaw(text.line, f"the record of {satellite} {problem}; only its warnings are kept")
-        yield record
+        if problem and not is_in_service(record):
+            undated, _ = record_of(satellite, replace(text, written_s=math.nan), form, scale, to_index, near_s)
+            yield from _at_other_times(record, undated)
+        if not math.isnan(text.written_s):
+            near_s = text.written_s
+
+
+def _at_other_times(record: NavigationRecord, undated: NavigationRecord) -> Iterable[NavigationRecord]:
+    """A flaw may lie in a record's date or in its time of sending, so its flag also counts without either."""
+    others = {(one.toe_s, one.sent_s): one for one in (undated, record._replace(sent_s=None))}
+    return [one for times_s, one in others.items() if times_s != (record.toe_s, record.sent_s)]
 
 
 def _readings(texts: list[RecordText], source: Source) -> dict[str, ToIndex]:

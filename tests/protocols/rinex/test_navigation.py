@@ -174,3 +174,23 @@ def test_too_many_sets_are_refused(monkeypatch):
     monkeypatch.setattr(navigation, "MAX_RECORDS", 15)
     with pytest.raises(InputError, match="over 15 sets"):
         read(NAV)
+
+
+@pytest.mark.parametrize(
+    ("satellite", "signal", "whole", "damaged"),
+    [
+        ("R02", Signal.G1, "03 02 12", "03 9 12"),
+        ("C20", Signal.B1I, "03 02 12", "03 22 12"),
+        ("C20", Signal.B1I, "2026 03", "2027 03"),
+        ("C20", Signal.B1I, " 1.296100000000E+05", "1.996100000000E+05"),
+    ],
+)
+def test_a_flag_acts_although_the_times_of_its_record_are_damaged(satellite, signal, whole, damaged):
+    def text(health):
+        if satellite == "R02":
+            return glonass(health=health)
+        return modern("C20", 5282.6, NOON_TOW_S, (0, 0, 0, 0), (2, health, 0, 0), (NOON_TOW_S + 10,))
+
+    assert verdict(NAV_HEADER + text(0), satellite, signal) == "used"
+    assert whole in text(1)
+    assert verdict(NAV_HEADER + text(0) + text(1).replace(whole, damaged), satellite, signal) == "unhealthy"
