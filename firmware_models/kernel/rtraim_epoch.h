@@ -8,8 +8,8 @@
 
 typedef struct {
     uint64_t satellites;
-    const rtraim_prior *prior; /* its most pessimistic satellite's */
-    int in_history;            /* its place there */
+    rtraim_prior prior; /* the highest p_const and the shortest duration that its satellites give */
+    int in_history;     /* its place there */
 } constellation;
 
 typedef struct {

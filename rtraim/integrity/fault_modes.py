@@ -31,11 +31,17 @@ def constellation_masks(priors: Priors) -> dict[str, int]:
 
 
 def constellation_priors(priors: Priors) -> dict[str, Prior]:
-    """If the satellites of a constellation disagree about it, the most pessimistic speaks for it."""
+    """If the satellites of a constellation disagree about it, the highest probability and the shortest duration hold.
+
+    At a given probability, shorter faults are more frequent ones.
+    """
     worst: dict[str, Prior] = {}
     for prior in priors:
-        if prior.p_const >= worst.get(prior.constellation, prior).p_const:
-            worst[prior.constellation] = prior
+        known = worst.setdefault(prior.constellation, prior)
+        if prior.p_const > known.p_const or prior.mfd_const_h < known.mfd_const_h:
+            worst[prior.constellation] = known._replace(
+                p_const=max(known.p_const, prior.p_const), mfd_const_h=min(known.mfd_const_h, prior.mfd_const_h)
+            )
     return worst
 
 

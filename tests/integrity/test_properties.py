@@ -155,3 +155,17 @@ def test_the_pair_left_unmonitored_is_the_weakest_by_geometry_whatever_the_resid
         quiet, noisy = (engine.evaluate(rows, model) for rows in (sky.rows, with_noise(random, sky, 50).rows))
         assert (quiet.hpl_m, quiet.fault_modes) == (noisy.hpl_m, noisy.fault_modes)
         assert quiet.fault_modes == len(engine.modes(sky.rows, model))
+
+
+@pytest.mark.parametrize("full_sky", [False, True])
+def test_a_constellation_takes_the_shortest_fault_duration_of_any_satellite(kernel, full_sky):
+    sky = whole_sky(np.random.default_rng(1), 24)
+    engine = Engine(replace(engine_settings(Config()), full_sky=full_sky), kernel)
+    gps = [index for index, prior in enumerate(sky.priors) if prior.constellation == "G"]
+
+    def decided(changed, **values):
+        priors = tuple(prior._replace(**values) if n in changed else prior for n, prior in enumerate(sky.priors))
+        found = engine.decide(sky._replace(priors=priors), None, 0.0)
+        return found.fault_modes, found.p_not_monitored, found.hpl_m
+
+    assert decided(gps[:1], p_const=9e-9, mfd_const_h=0.25) == decided(gps, mfd_const_h=0.25) != decided([])

@@ -23,8 +23,8 @@ class Faults:
         events = [(1 << index, prior.p_sat, prior.mfd_sat_h) for index, prior in enumerate(priors)]
         for name in dict.fromkeys(prior.constellation for prior in priors):
             members = {index: prior for index, prior in enumerate(priors) if prior.constellation == name}
-            worst = max(members.values(), key=lambda prior: prior.p_const)
-            events.append((sum(1 << index for index in members), worst.p_const, worst.mfd_const_h))
+            p_const, durations_h = zip(*((prior.p_const, prior.mfd_const_h) for prior in members.values()), strict=True)
+            events.append((sum(1 << index for index in members), max(p_const), min(durations_h)))
         masks = np.array([mask for mask, _, _ in events], np.uint64)
         now, duration_h = np.array([event[1:] for event in events]).T
         ever = now * (1 + t_exp_h / duration_h)
