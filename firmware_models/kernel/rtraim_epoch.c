@@ -32,16 +32,16 @@ static bool find_constellations(epoch *e)
     for (int i = 0; i < e->sky->satellite_count; i++) {
         const rtraim_prior *prior = &e->sky->priors[i];
         int index = 0;
-        while (index < e->constellation_count && e->constellations[index].prior.constellation != prior->constellation)
+        while (index < e->constellation_count && e->constellations[index].name != prior->constellation)
             index++;
         if (index == RTRAIM_MAX_CONSTELLATIONS) return false;
         constellation *c = &e->constellations[index];
         if (index == e->constellation_count) {
             e->constellation_count++;
-            c->prior = *prior;
+            *c = (constellation){.name = prior->constellation, .mfd_const_h = prior->mfd_const_h};
         }
-        c->prior.p_const = larger(c->prior.p_const, prior->p_const);
-        c->prior.mfd_const_h = smaller(c->prior.mfd_const_h, prior->mfd_const_h);
+        c->p_const = larger(c->p_const, prior->p_const);
+        c->mfd_const_h = smaller(c->mfd_const_h, prior->mfd_const_h);
         e->p.work->families[index] = c->satellites |= bit(i);
         e->everything |= bit(i);
     }
@@ -62,7 +62,7 @@ static void list_options(epoch *e)
     for (int i = 0; i < sky->satellite_count; i++) add_option(e, bit(i), satellite_exposure(e, &sky->priors[i]));
     if (e->policy->exclusion == RTRAIM_EXCLUDE_SATELLITES) return;
     for (const constellation *c = e->constellations; c < e->constellations + e->constellation_count; c++)
-        if (c->prior.p_const > RARE_CONSTELLATION) add_option(e, c->satellites, constellation_exposure(e, &c->prior));
+        if (c->p_const > RARE_CONSTELLATION) add_option(e, c->satellites, constellation_exposure(e, c));
     for (int g = 0; g < sky->group_count; g++) {
         const uint64_t group = sky->groups[g] & e->everything;
         bool is_new = group != e->everything;

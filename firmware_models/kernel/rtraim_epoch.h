@@ -8,8 +8,9 @@
 
 typedef struct {
     uint64_t satellites;
-    rtraim_prior prior; /* the highest p_const and the shortest duration that its satellites give */
-    int in_history;     /* its place there */
+    double p_const, mfd_const_h; /* the highest and the shortest that its satellites give */
+    int in_history;              /* its place there */
+    uint8_t name;
 } constellation;
 
 typedef struct {
@@ -34,14 +35,14 @@ static inline double satellite_exposure(const epoch *e, const rtraim_prior *prio
     return prior->p_sat * (1 + e->policy->t_exp_h / prior->mfd_sat_h);
 }
 
-static inline double constellation_exposure(const epoch *e, const rtraim_prior *prior)
+static inline double constellation_exposure(const epoch *e, const constellation *c)
 {
-    return prior->p_const * (1 + e->policy->t_exp_h / prior->mfd_const_h);
+    return c->p_const * (1 + e->policy->t_exp_h / c->mfd_const_h);
 }
 
-static inline bool is_block(const epoch *e, const rtraim_prior *prior)
+static inline bool is_block(const epoch *e, const constellation *c)
 {
-    return prior->p_const > RARE_CONSTELLATION || constellation_exposure(e, prior) > e->policy->p_thres / 2;
+    return c->p_const > RARE_CONSTELLATION || constellation_exposure(e, c) > e->policy->p_thres / 2;
 }
 
 /* Over some events: the sum of their probabilities, of the products of two, and of the products of three. */

@@ -32,13 +32,13 @@ static bool record_sighting(epoch *e, constellation *c)
 {
     rtraim_history *history = &e->work->history;
     int place = 0;
-    while (place < history->constellation_count && history->constellations[place] != c->prior.constellation) place++;
+    while (place < history->constellation_count && history->constellations[place] != c->name) place++;
     if (place == RTRAIM_MAX_CONSTELLATIONS) return false;
     if (place == history->constellation_count) history->constellation_count++;
     c->in_history = place;
-    history->constellations[place] = c->prior.constellation;
-    history->constellation_exposure[place] = constellation_exposure(e, &c->prior);
-    history->is_block[place] = is_block(e, &c->prior);
+    history->constellations[place] = c->name;
+    history->constellation_exposure[place] = constellation_exposure(e, c);
+    history->is_block[place] = is_block(e, c);
     for (uint64_t left = c->satellites; left; left = without_lowest(left)) {
         const rtraim_prior *prior = &e->sky->priors[lowest_bit(left)];
         history->member_of[prior->number] = (uint8_t)(1 + place);

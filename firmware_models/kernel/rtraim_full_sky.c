@@ -144,11 +144,11 @@ static void survey_constellation(listing *l, int index)
         add_event(&ever, satellite_exposure(l->e, prior));
     }
     l->mean_weight[index] = weight / count_bits(c->satellites);
-    if (!is_block(l->e, &c->prior)) {
+    if (!is_block(l->e, c)) {
         l->loose |= c->satellites;
         return;
     }
-    const double p_const = c->prior.p_const, exposure = constellation_exposure(l->e, &c->prior);
+    const double p_const = c->p_const, exposure = constellation_exposure(l->e, c);
     l->blocks[l->block_count++] = (block){
         {{c->satellites, p_const + now.pairs, exposure + ever.pairs}, (uint32_t)(WIDE + c->in_history)},
         {{c->satellites, p_const + now.singles, exposure + ever.singles}, (uint32_t)(ANY + c->in_history)},

@@ -15,7 +15,7 @@ static void find_needs(epoch *e)
     rtraim_choice *options = e->work->options;
     for (int j = 0; j < e->option_count; j++) options[j].shares[PLANE] = 0;
     for (const constellation *c = e->constellations; c < e->constellations + e->constellation_count; c++) {
-        if (!(c->prior.p_const > RARE_CONSTELLATION && whole_budget > 0)) continue;
+        if (!(c->p_const > RARE_CONSTELLATION && whole_budget > 0)) continue;
         rtraim_set_base(&e->p, c->satellites);
         for (int j = 0; j < e->option_count; j++) {
             double chance = 1;
@@ -24,7 +24,7 @@ static void find_needs(epoch *e)
                 const rtraim_spread error = rtraim_plane_spread(&e->p, &without);
                 chance = rtraim_spread_tail(&error, s->hal_m - error.bias_m);
             }
-            options[j].shares[PLANE] += c->prior.p_const * chance / whole_budget;
+            options[j].shares[PLANE] += c->p_const * chance / whole_budget;
         }
     }
 }
