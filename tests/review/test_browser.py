@@ -47,7 +47,8 @@ def test_it_draws_hovers_and_zooms_offline(browser):
     """One test, so that parallel runs start one browser."""
     charts = browser.find_elements("css selector", ".chart")
     assert len(charts) == 15 and all(chart.find_elements("css selector", ".trace path") for chart in charts)
-    assert not browser.find_elements("css selector", "a, img") and MARKUP in browser.title
+    injected = "a[href], a:not(.modebar-btn), img"  # plotly 6.0 makes its buttons of anchors
+    assert not browser.find_elements("css selector", injected) and MARKUP in browser.title
 
     area = browser.find_element("css selector", "#horizontal .nsewdrag")
     browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", area)
