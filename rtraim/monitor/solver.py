@@ -40,6 +40,7 @@ _COLD_START_STEP_M = 10.0
 _LINEAR_HORIZONTAL_M, _LINEAR_VERTICAL_M = 300.0, 10.0
 _LOWEST_HEIGHT_M, _HIGHEST_HEIGHT_M = -5_000.0, 100_000.0
 _START_LIFETIME_S = 60.0
+_LATEST_S = 60.0  # a longer step back in time begins another recording
 
 
 class Solver:
@@ -51,10 +52,13 @@ class Solver:
         self._start: Vector | None = None
         self._time_s = -math.inf
         self._memory: Memory = None
+        self._memory_s = -math.inf
 
     def solve(self, ranges: Ranges, time_s: float, klobuchar: Klobuchar | None) -> Solution | Failure:
         start = self._start if 0 <= time_s - self._time_s <= _START_LIFETIME_S else None
         self._start, self._time_s = None, time_s
+        # Time that goes back erases the holds and the ledger, so a late epoch counts as of the newest one's time.
+        decided_s = self._memory_s if 0 < self._memory_s - time_s <= _LATEST_S else time_s
         start = start or self._cold_start(ranges)
         if start is None:
             return _failure(
@@ -64,24 +68,24 @@ class Solver:
             view = self._builder.view(ranges, LocalFrame(start), time_s, klobuchar)
             seating = view.seating
             sky = self._builder.sky(view) if len(seating.names) >= 4 else None
-            if sky is None or (decision := self._engine.decide(sky, self._memory, time_s)) is None:
+            if sky is None or (decision := self._engine.decide(sky, self._memory, decided_s)) is None:
                 return _failure(len(seating.names), len({entry.clocks[0] for entry in seating.entries}), seating.unused)
             start = view.frame.from_enu(*decision.likeliest)
             if _is_small(decision.likeliest) and _is_near_ground(view.frame.origin.height_m):
                 self._start = start
-                return self._solution(view, sky, decision)
+                return self._solution(view, sky, decision, decided_s)
         self._start = start if _is_near_ground(to_geodetic(start).height_m) else None
         return Failure((Reason.NO_CONVERGENCE,), seating.unused)
 
-    def _solution(self, view: View, sky: Sky, decision: Decision) -> Solution | Failure:
+    def _solution(self, view: View, sky: Sky, decision: Decision, decided_s: float) -> Solution | Failure:
         seating, fit, widened = view.seating, decision.fit, None
         if seating.is_uncombined and decision.consistent:
-            widening = self._disturbance.widening(sky, seating.design, fit, view.time_s)
+            widening = self._disturbance.widening(sky, seating.design, fit, decided_s)
             if widening > 1:
-                widened = self._engine.decide(self._builder.sky(view, widening), self._memory, view.time_s)
+                widened = self._engine.decide(self._builder.sky(view, widening), self._memory, decided_s)
                 if widened is None:
                     return Failure((Reason.TOO_FEW_SATELLITES,), seating.unused)
-        self._memory = decision.memory
+        self._memory, self._memory_s = decision.memory, decided_s
         excluded = seating.with_those_left_alone(decision.excluded) if decision.excluded else ()
         used = tuple(name for name in seating.names if name not in excluded) if excluded else seating.names
         position_m = view.frame.from_enu(fit.east_m, fit.north_m, fit.up_m)
