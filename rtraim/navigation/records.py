@@ -23,6 +23,7 @@ class Ephemeris(NamedTuple):
     orbit: Trajectory
     delays_s: tuple[float | None, ...] = ()  # the group delays that are part of it; None where a file leaves one out
     frequency_channel: int | None = None
+    top_s: float | None = None  # the time of week of its prediction, from which its stated accuracy decays
 
 
 class Part(NamedTuple):

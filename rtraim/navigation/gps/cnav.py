@@ -19,6 +19,7 @@ REFERENCE_OMEGA_DOT = -2.6e-9 * SEMICIRCLE_RAD
 DELAY_UNAVAILABLE_S = -4096 * 2.0**-35
 _PLACES = {10: 0, 11: 1, **dict.fromkeys(range(30, 38), 2)}  # in a set, by message type
 _ISSUE_OFFSETS, _TOP_OFFSETS = (70, 38, 60), (54, None, 38)
+_TOP_STEP_S = 300.0
 _DEFAULT_TYPE, _DELAYS_TYPE, _ISM_TYPE = 0, 30, 40
 _TOW_SHIFT = SIZE - 37
 _WITHOUT_TOW = ~(0x1FFFF << _TOW_SHIFT)
@@ -138,4 +139,5 @@ def join_cnav(reference_a_m: float, reception: Reception) -> Ephemeris | None:
     issue = int(values["toe_s"])
     values["sqrt_a"] = sqrt(reference_a_m + values["delta_a"])
     values["omega_dot"] += REFERENCE_OMEGA_DOT
-    return Ephemeris(issue, orbit_of(reception.satellite, dated(values, reception.sent_s[0])))
+    orbit = orbit_of(reception.satellite, dated(values, reception.sent_s[0]))
+    return Ephemeris(issue, orbit, top_s=_TOP_STEP_S * (reception.bits[0] >> SIZE))

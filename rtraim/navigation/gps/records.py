@@ -68,4 +68,5 @@ def cnav_record(
     terms = {name: value if abs(value) < _LONGEST_ISC_S else DELAY_UNAVAILABLE_S for name, value in delays_s.items()}
     complete, issue = isfinite(health + ura_ed + ura_ned0 + top_s), elements.get("toe_s", nan) % WEEK_S
     terms["top_s"] = top_s
-    return kepler_record(dialect.cnav, satellite, elements, issue, status, sent_s, complete=complete, terms=terms)
+    record = kepler_record(dialect.cnav, satellite, elements, issue, status, sent_s, complete=complete, terms=terms)
+    return record._replace(ephemeris=record.ephemeris and record.ephemeris._replace(top_s=top_s))

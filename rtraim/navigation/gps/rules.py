@@ -58,19 +58,21 @@ def _judge(dialect: Dialect, question: Question) -> BandBroadcast | Unused:
 
     min_ura_m = ura_floor_m(status.get("lnav_ura", 0))
     if heeds_cnav and message:
-        cnav_ura_m = _cnav_ura_m(status, ephemeris.orbit.toe_s + message.in_date_s[1])
+        cnav_ura_m = _cnav_ura_m(status, ephemeris.orbit.toe_s + message.in_date_s[1], ephemeris.top_s)
         if message is dialect.cnav or cnav_ura_m > URA_BOUNDS_M[0]:
             min_ura_m = max(min_ura_m, cnav_ura_m, URA_BOUNDS_M[0])
     delays = _delays(question, ephemeris, status)
     return BandBroadcast(ephemeris.orbit, *delays, min_ura_m) if delays else Unused.NO_EPHEMERIS
 
 
-def _cnav_ura_m(status: Status, until_s: float) -> float:
+def _cnav_ura_m(status: Status, until_s: float, set_top_s: float | None) -> float:
     """IS-GPS-200, 30.3.3.2.4, at its largest: on the horizon and at the end of the set's interval."""
     elevation_m, constant_m = (
         _CNAV_URA_BOUNDS_M[int(status[name])] if name in status else 0.0 for name in ("ura_ed", "ura_ned0")
     )
     age_s = (until_s - status.get("top_s", until_s)) % WEEK_S
+    if set_top_s is not None:  # a new upload's clock message does not make the old set any fresher
+        age_s = max(age_s, (until_s - set_top_s) % WEEK_S)
     growth_m = age_s * status.get("ura_drift_m_s", 0)
     growth_m += max(0, age_s - _QUADRATIC_FROM_S) ** 2 * status.get("ura_drift_m_s2", 0)
     return math.hypot(elevation_m, constant_m + growth_m)
