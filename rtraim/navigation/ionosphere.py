@@ -18,6 +18,7 @@ _POWERS = {
     "beta3": 16,
 }
 _LIFETIME_S = 86_400.0
+_FILED_LIFETIME_S = 7 * 86_400.0  # a file of several days has one set in its header
 # Satellites are uploaded one by one, and so disagree. A set stays until it has missed a whole cycle of LNAV pages.
 _HOLD_S = 900.0
 
@@ -43,7 +44,7 @@ class Coefficients:
         self.current: Klobuchar | None = None
         self.due_s = math.inf  # from when `current` needs a review
         self._heard: dict[int, tuple[Klobuchar, float]] = {}  # by rank
-        self._filed: dict[int, list[tuple[float, Klobuchar]]] = {}
+        self._filed: dict[int, list[tuple[float, float, Klobuchar]]] = {}  # from when, and until when
 
     def hear(self, rank: int, model: Klobuchar, time_s: float) -> None:
         known, heard_s = self._heard.get(rank, (None, -math.inf))
@@ -52,10 +53,13 @@ class Coefficients:
             if time_s - heard_s > _HOLD_S:
                 self.due_s = -math.inf
 
-    def file(self, rank: int, model: Klobuchar, sent_s: float) -> None:
+    def file(self, rank: int, model: Klobuchar, date_s: float, holds_before: bool) -> None:
+        """With no finite date, nothing tells that the set is old."""
+        from_s = date_s - _FILED_LIFETIME_S * holds_before
+        until_s = date_s + _FILED_LIFETIME_S if math.isfinite(date_s) else math.inf
         filed = self._filed.setdefault(rank, [])
         if is_plausible(model) and len(filed) < MAX_FILED:
-            insort(filed, (sent_s, model), key=lambda entry: entry[0])
+            insort(filed, (from_s, until_s, model), key=lambda entry: entry[0])
             self.due_s = -math.inf
 
     def forget_pages(self) -> None:
@@ -67,8 +71,8 @@ class Coefficients:
         found, self.due_s = dict[int, Klobuchar](), math.inf
         for rank, filed in self._filed.items():
             sent = bisect_right(filed, time_s, key=lambda entry: entry[0])
-            if sent:
-                found[rank] = filed[sent - 1][1]
+            if sent and time_s < (until_s := filed[sent - 1][1]):
+                found[rank], self.due_s = filed[sent - 1][2], min(self.due_s, until_s)
             if sent < len(filed):
                 self.due_s = min(self.due_s, filed[sent][0])
         for rank, (model, heard_s) in self._heard.items():

@@ -78,11 +78,11 @@ class NavigationStore:
             if name in self._satellites:
                 self._satellites[name].follow(self._lanes[name].values(), self._time_s)
 
-    def add_ionosphere(self, letter: str, model: Klobuchar, sent_s: float | None = None) -> None:
-        """The coefficients of one system, from a file. Without a time they hold from the start."""
+    def add_ionosphere(self, letter: str, model: Klobuchar, date_s: float, holds_before: bool = False) -> None:
+        """The coefficients of one system, from a file. They hold for some days after their date, or around it."""
         rank = SYSTEMS[letter].ionosphere_rank
         if rank is not None:
-            self._coefficients.file(rank, model, -math.inf if sent_s is None else sent_s)
+            self._coefficients.file(rank, model, date_s, holds_before)
 
     def advance(self, time_s: float, leap_s: int | None = None) -> Set[str]:
         """Move to an epoch, and take in what came before it. Returns the satellites whose verdicts have changed."""

@@ -39,7 +39,7 @@ class Navigation:
         store.add_records(self.records)
         begun = set[str]()
         for system, model, from_s, is_dated in sorted(self.ionosphere, key=lambda entry: entry.from_s):
-            store.add_ionosphere(system, model, from_s if is_dated or system in begun else None)
+            store.add_ionosphere(system, model, from_s, holds_before=not (is_dated or system in begun))
             begun.add(system)
 
     def frequency_numbers(self) -> dict[str, int]:

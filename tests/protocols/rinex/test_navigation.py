@@ -133,6 +133,11 @@ def test_klobuchars_coefficients(text, expected):
     assert store_at(NOON_S + 60, text).klobuchar == expected
 
 
+@pytest.mark.parametrize(("days", "hold"), [(-400, False), (-6, True), (6, True), (8, False)])
+def test_a_files_coefficients_hold_only_near_its_date(days, hold):
+    assert (store_at(NOON_S + days * 86_400, with_coefficients(NAV, "GPS")).klobuchar is not None) == hold
+
+
 def test_each_days_coefficients_hold_on_their_day():
     tomorrow = "".join(with_field(text.replace("03 02", "03 03"), 3, 0, 223_200) for text in RECORDS[:8])
     text = with_coefficients(NAV_HEADER + tomorrow, "GPS", (2e-8, 0, 0, 0)) + with_coefficients(NAV, "GPS")
