@@ -14,6 +14,7 @@ from rtraim.errors import ConfigError, InputError
 from rtraim.files.opening import STANDARD_INPUT, InputFile
 from rtraim.outputs.destinations import STANDARD_OUTPUT
 from rtraim.protocols.rinex.header import is_rinex
+from rtraim.protocols.rtcm.framing import Framer as RtcmFramer
 from rtraim.protocols.ubx.framing import Framer
 
 _IMAGE_KINDS = ("png", "svg", "pdf")
@@ -133,6 +134,7 @@ def _is_recording(name: str | Path) -> bool:
     try:
         with InputFile(name) as file:
             chunks = file.chunks()
-            return is_rinex(file.head_text) or bool(Framer().feed(next(chunks, b"") + next(chunks, b"")))
+            head = next(chunks, b"") + next(chunks, b"")
+            return is_rinex(file.head_text) or bool(Framer().feed(head) or RtcmFramer().feed(head))
     except InputError:
         return False

@@ -55,6 +55,14 @@ def test_without_ephemerides_it_asks_for_them_and_a_file_gives_the_week_too(tmp_
     assert "health_not_heard" in last["notes"]
 
 
+def test_a_recording_that_is_named_as_an_output_is_kept(tmp_path):
+    data = b"".join(one for epoch in simulated_epochs() for one in msm_frames(epoch))
+    for name in ("first.rtcm3", "second.rtcm3"):
+        (tmp_path / name).write_bytes(data)
+    done = rtraim("replay", "--jsonl", tmp_path / "first.rtcm3", tmp_path / "second.rtcm3", expect=2)
+    assert "is a recording" in done.stderr and (tmp_path / "first.rtcm3").read_bytes() == data
+
+
 def test_old_observation_messages_are_named(tmp_path):
     (tmp_path / "old.rtcm3").write_bytes(5 * frame(packed([(12, 1004), (52, 0)])))
     assert "too old or too coarse; turn on MSM7" in rtraim("replay", tmp_path / "old.rtcm3", expect=1).stderr
