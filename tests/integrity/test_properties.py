@@ -169,3 +169,13 @@ def test_a_constellation_takes_the_shortest_fault_duration_of_any_satellite(kern
         return found.fault_modes, found.p_not_monitored, found.hpl_m
 
     assert decided(gps[:1], p_const=9e-9, mfd_const_h=0.25) == decided(gps, mfd_const_h=0.25) != decided([])
+
+
+def test_the_kernels_test_alike_where_discs_choose_the_full_sky_list(c_kernel):
+    random, settings = np.random.default_rng(3), replace(engine_settings(Config(hpl="disc")), full_sky=False)
+    engines = Engine(settings, c_kernel), Engine(settings, select_kernel("numpy"))
+    for _ in range(5):
+        sky = with_noise(random, whole_sky(random, 34), 2)
+        assert engines[0].fault_model(sky.priors).full_sky
+        one, other = (engine.decide(sky, None, 0.0).test_ratio for engine in engines)
+        assert one == pytest.approx(other, abs=1e-4)

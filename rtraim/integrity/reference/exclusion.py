@@ -73,7 +73,7 @@ def _chi_square_ratio(epoch: Epoch, excluded: int, chi_square: float, freedom: i
     is raised by the most that the nominal biases can add. Without `full_sky`, k allows for one clock only.
     """
     rows, x = epoch.geometry.rows, -math.log(_CHI_SQUARE_FALSE_ALERT)
-    if not epoch.settings.full_sky:
+    if not epoch.model.full_sky:
         freedom = max(freedom, int(epoch.geometry.kept([excluded]).sum()) - 4)
     biases = math.sqrt((rows[:, B_CONT_M] / rows[:, VAR_INT_M2]) @ rows[:, B_CONT_M])
     return math.sqrt(chi_square) / (math.sqrt(freedom + 2 * math.sqrt(freedom * x) + 2 * x) + biases)
@@ -101,7 +101,7 @@ def _first_consistent(epoch: Epoch, ranked: list[Trial], cap: int) -> tuple[tupl
     settings, first, refusals = epoch.settings, None, 0
     disc = settings.hpl is HplMethod.DISC
     for count, trial in enumerate(trial for trial in ranked if trial.chi_square_ratio <= 1):
-        if count == cap or (refusals == MAX_REFUSALS and (disc or settings.full_sky)):
+        if count == cap or (refusals == MAX_REFUSALS and (disc or epoch.model.full_sky)):
             return first, True
         option = epoch.option(trial.option)
         if not (option and (evaluation := option.evaluate()).consistent):
