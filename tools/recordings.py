@@ -1,9 +1,8 @@
 """The public recordings that rtraim is validated on, with their truths. docs/validation.md says where they are from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -59,9 +58,7 @@ class Recording:
 
 def _upper_band(epoch: Epoch) -> Epoch:
     kept = np.array([CHANNEL_NAMES[channel][1] in UPPER_BAND for channel in epoch.channels.tolist()], np.bool_)
-    arrays = {entry.name: getattr(epoch, entry.name) for entry in fields(epoch)}
-    thinned: dict[str, Any] = {name: one[kept] for name, one in arrays.items() if isinstance(one, np.ndarray)}
-    return replace(epoch, **thinned)
+    return epoch.only(kept)
 
 
 def _rinex(name: str, packing: str, place: Geodetic | None = None) -> Recording:

@@ -10,11 +10,12 @@ from unittest import mock
 
 from rtraim.monitor.settings import Config, engine_settings
 from rtraim.ranging.error_model import ERROR_MODELS, Environment
+from rtraim.review.calibration.range_errors import GROUND_TERMS
 from tools.recordings import CHOSEN_ON, RECORDINGS, Recording
 from tools.score import Score, score
 
 _SETTINGS = {"default": Config(), "`--hpl disc`": Config(hpl="disc"), "`iono-free`": Config(ranging="iono-free")}
-_SCALED_KEYS, _SCALES = ("noise_m", "receiver_sigma_gain", "multipath_m", "band_drift_gain"), (0.5, 0.7, 1.0, 1.4, 2.0)
+_SCALES = (0.5, 0.7, 1.0, 1.4, 2.0)
 
 
 def _row(cells: Iterable[object]) -> None:
@@ -49,7 +50,7 @@ def _scales(pool: Executor, folder: Path) -> None:
     """With `disc`, which leaves the least margin."""
     _heading("scale", "worst error over level", "most epochs with an exclusion", "least `safe`")
     for scale in _SCALES:
-        model = {key: scale * getattr(ERROR_MODELS[Environment.OPEN_SKY], key) for key in _SCALED_KEYS}
+        model = {key: scale * getattr(ERROR_MODELS[Environment.OPEN_SKY], key) for key in GROUND_TERMS}
         config = replace(Config(hpl="disc"), error_model=model)
         scores = list(pool.map(score, [RECORDINGS[name] for name in CHOSEN_ON], repeat(folder), repeat(config)))
         ratio, excluding = max(one.worst_ratio for one in scores), max(one.excluding for one in scores)

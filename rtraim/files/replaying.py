@@ -41,8 +41,6 @@ class Replay:
         config: Config | None,
         clock: Callable[[], float] | None = None,
     ) -> None:
-        if not isinstance(config, Config | None):
-            raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
         if not (paths := _paths(files)):
             raise ConfigError("replay needs a recording; name one or more files")
         self.pipeline = Pipeline(config, clock=clock)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 SPEED_OF_LIGHT_M_S = 299_792_458.0
+MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 L1_HZ = 1575.42e6
 SLOTS = 8
 
@@ -199,6 +200,7 @@ QZSS = Constellation(
 # The order is that of the satellites' ids, and so of the fault modes.
 CONSTELLATIONS = {row.letter: row for row in (GPS, GALILEO, GLONASS, BEIDOU, QZSS)}
 
+STANDARD_LETTERS = "".join(letter for letter, row in CONSTELLATIONS.items() if row.standard)
 SATELLITES = tuple(f"{row.letter}{number:02d}" for row in CONSTELLATIONS.values() for number in row.numbers)  # by id
 SATELLITE_IDS = {name: index for index, name in enumerate(SATELLITES)}
 satellite_order = SATELLITE_IDS.__getitem__  # a sort key

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rtraim.gnss.arrays import Floats, Ints
+from rtraim.gnss.arrays import Bools, Floats, Ints
 from rtraim.gnss.constellations import CHANNEL_NAMES, CHANNELS, SATELLITES, SLOTS, Signal
 from rtraim.gnss.time import PLAUSIBLE_WEEKS, WEEK_S
 
@@ -41,6 +41,12 @@ class Epoch:
     rate_m_s: Floats  # of the range, from the Doppler shift: positive when receding; NaN if not given
     leap_s: int | None = None
     clock_reset: bool = False
+
+    def only(self, kept: Bools) -> "Epoch":
+        """With some of its signals."""
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        arrays: dict[str, Any] = {name: one[kept] for name, one in values.items() if isinstance(one, np.ndarray)}
+        return replace(self, **arrays)
 
     @classmethod
     def of(

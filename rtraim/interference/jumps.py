@@ -2,7 +2,7 @@
 
 import math
 
-from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
+from rtraim.gnss.constellations import MILLISECOND_M
 from rtraim.gnss.frames import Vector
 from rtraim.interference.records import Fix
 
@@ -13,7 +13,6 @@ _SMALLEST_JUMP_M = 10.0
 _POSITION_HOLD_S = 1800.0
 _ZERO: Vector = (0.0, 0.0, 0.0)
 
-_MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _SMALLEST_STEP_M = 100.0
 _DRIFT_RATE_M_S2 = 6.0  # 20 ppb/s, which a crystal reaches only in a draught or under a blow
 _CLOCK_ALERT_S, _CLOCK_HOLD_S = 10.0, 1800.0
@@ -118,10 +117,10 @@ class ClockSteps:
         change_m, drift_m_s = fix.clock_m - anchor.clock_m, self._mean_drift_m_s
         limit_m = _SMALLEST_STEP_M + max(fix.vpl_m, anchor.vpl_m) + _DRIFT_RATE_M_S2 * step_s * step_s
         # Receivers step their clocks by whole milliseconds. Some steer them, and leave the drift in the Doppler.
-        miss_m = math.remainder(change_m - (drift_m_s or 0.0) * step_s, _MILLISECOND_M)
+        miss_m = math.remainder(change_m - (drift_m_s or 0.0) * step_s, MILLISECOND_M)
         if abs(miss_m) > limit_m and fix.drift_m_s is not None and anchor.drift_m_s is not None:
             doppler_m_s = (fix.drift_m_s + anchor.drift_m_s) / 2
-            other_m = math.remainder(change_m - doppler_m_s * step_s, _MILLISECOND_M)
+            other_m = math.remainder(change_m - doppler_m_s * step_s, MILLISECOND_M)
             if abs(other_m) <= limit_m:
                 drift_m_s, miss_m = doppler_m_s, other_m
         if abs(miss_m) <= limit_m or drift_m_s is None:

@@ -49,8 +49,6 @@ def live(
     if not isinstance(port, str | os.PathLike) or not (name := os.fspath(port)):
         raise ConfigError(f"port must be a name, such as /dev/ttyACM0 or gpsd://localhost, not {port!r}")
     check_name(name)
-    if not isinstance(config, Config | None):
-        raise ConfigError(f"config must be an rtraim.Config, not {config!r}")
     if baud is not None:
         require_count("baud", baud, 300, 4_000_000)
     require_range("budget_ms", budget_ms, 0, 60_000)

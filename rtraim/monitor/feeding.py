@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from rtraim.errors import ConfigError, InputError
+from rtraim.errors import InputError
 from rtraim.monitor.pipeline import Pipeline
 from rtraim.monitor.report import Report
 from rtraim.monitor.settings import Config
@@ -19,8 +19,6 @@ class Monitor:
     """
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
-        if not isinstance(config, Config | None):
-            raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
         self._pipeline = Pipeline(config, clock=clock)
         self._stream = self._pipeline.new_stream()
         self._head = b""

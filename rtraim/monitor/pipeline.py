@@ -19,6 +19,7 @@ from rtraim.monitor.settings import (
     Config,
     Position,
     Ranging,
+    checked_config,
     engine_settings,
     error_model,
     letters_of,
@@ -46,7 +47,7 @@ class Pipeline:
     """`clock` returns seconds, and only times the epochs."""
 
     def __init__(self, config: Config | None = None, *, clock: Callable[[], float] | None = None) -> None:
-        self.config = config = config or Config()
+        self.config = config = checked_config(config) or Config()
         self.engine = Engine(engine_settings(config))
         self.navigation = NavigationStore(config.allow_unhealthy_l5)
         self.solution: Solution | None = None  # of the last epoch

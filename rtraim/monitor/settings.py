@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from rtraim.errors import ConfigError, checked_table, require_count, require_range
-from rtraim.gnss.constellations import CONSTELLATIONS
+from rtraim.gnss.constellations import CONSTELLATIONS, STANDARD_LETTERS
 from rtraim.integrity.least_risk import require_attainable
 from rtraim.integrity.operations import REQUIREMENTS, Operation
 from rtraim.integrity.settings import (
@@ -43,7 +43,6 @@ class _OfTheOperation(str):
     """A method that nobody asked for by name, so that it follows the operation through `dataclasses.replace`."""
 
 
-_STANDARD = "".join(letter for letter, row in CONSTELLATIONS.items() if row.standard)
 _CHOICES: dict[str, type[StrEnum]] = {
     "operation": Operation,
     "hpl": HplMethod,
@@ -135,6 +134,12 @@ class Config:
         return hash((self.operation, self.hpl, self.estimator, self.exclusion, self.environment))
 
 
+def checked_config(config: object) -> Config | None:
+    if config is None or isinstance(config, Config):
+        return config
+    raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
+
+
 def choose(key: str, value: object, kind: type[_Choice]) -> _Choice:
     try:
         return kind(str(value).strip().lower().replace("_", "-"))
@@ -162,7 +167,7 @@ def letters_of(config: Config) -> str:
     """Of the constellations to use."""
     if config.constellations:
         return "".join(config.constellations).replace(",", "")
-    return _STANDARD if ranging_of(config) is Ranging.IONO_FREE else "".join(CONSTELLATIONS)
+    return STANDARD_LETTERS if ranging_of(config) is Ranging.IONO_FREE else "".join(CONSTELLATIONS)
 
 
 def support_data(config: Config) -> SupportData:
@@ -188,7 +193,7 @@ def engine_settings(config: Config) -> Settings:
         max_solver_iterations=config.max_solver_iterations,
         hold_s=config.hold_s,
         continuity=Continuity(config.continuity),
-        full_sky=ranging_of(config) is Ranging.UNCOMBINED or not set(letters_of(config)) <= set(_STANDARD),
+        full_sky=ranging_of(config) is Ranging.UNCOMBINED or not set(letters_of(config)) <= set(STANDARD_LETTERS),
         barred_modes_last=config.exclusion == Exclusion.NONE,  # no exclusion needs them kept back, but they are weak
         max_exclusion_trials=config.max_exclusion_trials,
     )

@@ -12,7 +12,7 @@ from rtraim.errors import ConfigError, require_range
 from rtraim.gnss.time import from_utc
 from rtraim.integrity.operations import Operation
 from rtraim.integrity.settings import Continuity, HplMethod
-from rtraim.monitor.settings import Config
+from rtraim.monitor.settings import Config, checked_config
 
 if TYPE_CHECKING:
     from rtraim.planning.results import CoverageResult, PredictionResult
@@ -46,7 +46,7 @@ def predict(
     from rtraim.planning.constellation import Sources, assemble
     from rtraim.planning.results import PredictionResult
 
-    config = _checked(config) or Config(environment="airborne")
+    config = checked_config(config) or Config(environment="airborne")
     if place is not None and route is None:
         times_s = (_time_s(start) or _now_s()) + np.array([0, _duration_s("duration", _or(duration, "24h"))])
         text = place if isinstance(place, str) else ",".join(map(str, np.ravel(place)))
@@ -90,7 +90,7 @@ def coverage(
     from rtraim.planning.executors import open_executor
     from rtraim.planning.results import CoverageResult
 
-    config = _checked(config) or with_papers_exclusion(Config(environment="airborne"))
+    config = checked_config(config) or with_papers_exclusion(Config(environment="airborne"))
     duration_s, step_s = _duration_s("duration", duration), _duration_s("step", step)
     sources = Sources(_listed(almanac), gps_almanac, galileo_almanac, _listed(without))
     sky = assemble(sources, config, _time_s(start), duration_s, _now_s())
@@ -105,12 +105,6 @@ def coverage(
 
 def with_papers_exclusion(config: Config) -> Config:
     return replace(config, exclusion="none" if config.operation == Operation.LPV_200 else "satellites")
-
-
-def _checked(config: object) -> Config | None:
-    if config is None or isinstance(config, Config):
-        return config
-    raise ConfigError(f"config must be an rtraim.Config, not {type(config).__name__}")
 
 
 def _idle(config: Config) -> list[str]:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from rtraim.gnss.arrays import Floats, Ints
-from rtraim.gnss.constellations import CHANNEL_COUNT, Signal
+from rtraim.gnss.constellations import CHANNEL_COUNT, MILLISECOND_M, Signal
 from rtraim.gnss.observations import Epoch
 from rtraim.ranging.roster import CHANNEL_SIGNALS
-from rtraim.ranging.smoothing import MILLISECOND_M, SMOOTHING_S
+from rtraim.ranging.smoothing import SMOOTHING_S
 
 _SAMPLE_S = 4.5
 _FEWEST_SATELLITES = 3  # so that a median is not one faulty satellite's

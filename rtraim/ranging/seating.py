@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from rtraim.gnss.arrays import float_columns
-from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITES, satellite_order
+from rtraim.gnss.constellations import CONSTELLATIONS, SATELLITES, STANDARD_LETTERS, satellite_order
 from rtraim.gnss.observations import Unused
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.ranging.roster import Entry, Roster
@@ -14,7 +14,6 @@ from rtraim.ranging.rows import BandDesign, Design, Members, PairDesign
 from rtraim.ranging.trust import TrustTable
 
 _CHANNEL_BIAS_M2 = np.square([CONSTELLATIONS[satellite[0]].channel_bias_m for satellite in SATELLITES])  # by id
-_STANDARD = frozenset(letter for letter, row in CONSTELLATIONS.items() if row.standard)
 
 
 class Seating:
@@ -60,7 +59,7 @@ def exclusion_groups(names: Sequence[str], is_dual: Sequence[bool]) -> tuple[int
     for seat, name in enumerate(names):
         if not is_dual[seat]:
             single |= 1 << seat
-        elif name[0] not in _STANDARD:
+        elif name[0] not in STANDARD_LETTERS:
             beyond_baseline |= 1 << seat
     return single, single | beyond_baseline
 

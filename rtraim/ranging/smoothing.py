@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rtraim.gnss.arrays import Bools, Floats, Ints
-from rtraim.gnss.constellations import SPEED_OF_LIGHT_M_S
+from rtraim.gnss.constellations import MILLISECOND_M
 from rtraim.ranging.recall import Recall
 
 SMOOTHING_S = 100.0
-MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _BAND_MEMORY_S = 300.0
 _MISMATCH_DOUBT_S = 5.0
 _JUMP_HALF_LIFE_S = 1.0  # a code that follows its carrier again is as good as one newly acquired

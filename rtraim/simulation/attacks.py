@@ -71,7 +71,7 @@ class Attack:
         )
         if self.jump_m:
             changed = _relocked(changed, forged, elapsed_s - self.start_s)
-        return _only(changed, np.where(forged, np.isfinite(error_m), not self.drown))
+        return changed.only(np.where(forged, np.isfinite(error_m), not self.drown))
 
     def after(self, epoch: Epoch, elapsed_s: float) -> Epoch:
         """The spoofer is switched off, and the receiver finds the true signals again."""
@@ -93,8 +93,3 @@ def _range_and_rate(line_m: Floats, line_rate_m_s: Floats) -> tuple[Floats, Floa
 
 def _relocked(epoch: Epoch, which: Bools, ago_s: float) -> Epoch:
     return replace(epoch, lock_s=np.where(which, np.minimum(epoch.lock_s, ago_s), epoch.lock_s))
-
-
-def _only(epoch: Epoch, kept: Bools) -> Epoch:
-    arrays = [name for name in Epoch.__dataclass_fields__ if isinstance(getattr(epoch, name), np.ndarray)]
-    return replace(epoch, **{name: getattr(epoch, name)[kept] for name in arrays})

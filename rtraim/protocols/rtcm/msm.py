@@ -11,14 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtraim.gnss.arrays import Floats, Ints
-from rtraim.gnss.constellations import CHANNELS, CONSTELLATIONS, SPEED_OF_LIGHT_M_S
+from rtraim.gnss.constellations import CHANNELS, CONSTELLATIONS, MILLISECOND_M
 from rtraim.gnss.observations import Epoch
 from rtraim.ranging.error_model import REFERENCE_CN0_DBHZ
 
 MAX_CELLS = 64
 _HEADER_BITS, _HEADER_BYTES = 169, 22  # up to the cell mask
 _MASKS_BYTES = 30  # to the end of the longest cell mask
-_MILLISECOND_M = SPEED_OF_LIGHT_M_S / 1000
 _ROWS = {row.rtcm_id: row for row in CONSTELLATIONS.values()}
 _LEVELS_READ = range(4, 8)
 
@@ -46,14 +45,14 @@ def _fields(level: int) -> tuple[list[_Field], list[_Field]]:
     """Those of a satellite and those of a cell, as sent. A level that lacks one has it with no bits."""
     has_rates, is_fine = level % 2, level >= 6
     satellite = [
-        _Field(8, _MILLISECOND_M, invalid=255),
+        _Field(8, MILLISECOND_M, invalid=255),
         _Field(4 * has_rates),  # GLONASS's frequency number, which lengths in metres do not need
-        _Field(10, _MILLISECOND_M / 2**10),
+        _Field(10, MILLISECOND_M / 2**10),
         _Field(14, signed=True) if has_rates else _Field(0, invalid=0),
     ]
     cell = [
-        _Field(20 if is_fine else 15, _MILLISECOND_M / 2 ** (29 if is_fine else 24), signed=True),
-        _Field(24 if is_fine else 22, _MILLISECOND_M / 2 ** (31 if is_fine else 29), signed=True),
+        _Field(20 if is_fine else 15, MILLISECOND_M / 2 ** (29 if is_fine else 24), signed=True),
+        _Field(24 if is_fine else 22, MILLISECOND_M / 2 ** (31 if is_fine else 29), signed=True),
         _Field(10 if is_fine else 4),
         _Field(1),
         _Field(10, 2**-4) if is_fine else _Field(6),

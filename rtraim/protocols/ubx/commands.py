@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pyubx2 import POLL, POLL_LAYER_RAM, SET, SET_LAYER_RAM, TXN_NONE, UBX_CONFIG_DATABASE, UBXMessage
 
+from rtraim.gnss.constellations import CONSTELLATIONS
 from rtraim.protocols.ubx import framing
 from rtraim.protocols.ubx.framing import Frame
 
@@ -31,7 +32,6 @@ _MESSAGE_NAMES = {
 }
 _OUTPUT_PORTS = {2: "UART1", 3: "UART2", 4: "USB"}  # as MON-COMMS numbers them; 0 where the firmware does not say
 _FIRST_VALSET_PROTOCOL = 27
-_GNSS_IDS = {"G": 0, "E": 2, "C": 3, "J": 5, "R": 6}
 _GNSS_HEADER_BYTES, _GNSS_BLOCK_BYTES, _ENABLE_BYTE, _SIGNALS_BYTE = 4, 8, 4, 6  # of CFG-GNSS
 _VERSION_HEADER_BYTES, _VERSION_STRING_BYTES = 40, 30
 
@@ -126,7 +126,7 @@ def turn_system_on(table: bytes, letter: str) -> bytes:
 
 def _system_block(table: bytes, letter: str) -> int | None:
     starts = range(_GNSS_HEADER_BYTES, len(table) - _GNSS_BLOCK_BYTES + 1, _GNSS_BLOCK_BYTES)
-    return next((start for start in starts if table[start] == _GNSS_IDS[letter]), None)
+    return next((start for start in starts if table[start] == CONSTELLATIONS[letter].ubx_id), None)
 
 
 def _printable(padded: bytes) -> str:

@@ -12,9 +12,10 @@ from rtraim.files.truth import Truth
 from rtraim.gnss.frames import Geodetic, LocalFrame, to_ecef
 from rtraim.gnss.geoid import geoid_height_m
 from rtraim.monitor.pipeline import Pipeline
-from rtraim.monitor.report import Note, Reason, Report
+from rtraim.monitor.report import Note, Report
 from rtraim.monitor.settings import Config, Position, error_model
 from rtraim.monitor.solution import Solution
+from rtraim.outputs.formats.wording import is_spoofed
 from rtraim.ranging.error_model import ErrorModel
 from rtraim.review.calibration.range_errors import GROUND_TERMS, ErrorMeter, RangeErrors, scaled
 from rtraim.review.calibration.tails import FEWEST_BEYOND, MONITORED, Tails
@@ -23,7 +24,6 @@ ENOUGH_H = 12  # in less, most of the satellites' tracks have not been seen
 FEWEST_RANGES = 20 * FEWEST_BEYOND  # for a group to be judged
 _LONGEST_STEP_S = 60.0  # a longer one is a gap, and does not count as recorded time
 _BLOCK_EPOCHS = 256
-_SPOOFING = {Reason.SPOOFING_SUSPECTED, Reason.SPOOFING_AFFIRMED}
 
 
 class Group(NamedTuple):
@@ -145,7 +145,7 @@ def calibrate(monitor: Pipeline, reports: Iterable[Report], truth: Truth) -> Cal
     assert monitor.config.position == Position.OWN
     found = Calibration(monitor.config)
     for report in reports:
-        if _SPOOFING.intersection(report.reasons):
+        if is_spoofed(report):
             found.spoofed += 1
         elif (solution := monitor.solution) is None:
             found.without_position += 1
