@@ -45,7 +45,6 @@ class NavigationStore:
         self._waiting: deque[Page | NavigationRecord] = deque(maxlen=MAX_WAITING)
         self._filed: dict[tuple[str, Message], list[NavigationRecord]] = {}
         self._lanes: dict[str, dict[Message, Lane]] = {}
-        self._channels: dict[str, int] = {}
         self._coefficients = Coefficients()
         self._paged_systems: set[str] = set()
         self._week_votes: dict[str, bool] = {}  # by satellite: whether it agrees with the receiver
@@ -70,8 +69,6 @@ class NavigationStore:
             key = record.satellite, record.message
             touched[key] = filed = self._filed.setdefault(key, [])
             filed.append(record)
-            if record.ephemeris and record.ephemeris.frequency_channel is not None:
-                self._channels.setdefault(record.satellite, record.ephemeris.frequency_channel)
         for (name, message), filed in touched.items():
             self._lanes.setdefault(name, {})[message] = Lane(filed)
             self._records_came, self._due_s = True, -math.inf
@@ -120,12 +117,6 @@ class NavigationStore:
             if abs(self._time_s - ephemeris.orbit.toe_s) <= _ORBIT_FOR_ANGLES_S:
                 return ephemeris.orbit
         return None
-
-    def frequency_channel(self, satellite: str) -> int | None:
-        """Of a satellite that has a frequency of its own."""
-        for ephemeris in self._reviewed(satellite).last_sets():
-            return ephemeris.frequency_channel
-        return self._channels.get(satellite)
 
     def latest_records(self) -> list[NavigationRecord]:
         """The newest set of each satellite and message, with the satellite's present status."""

@@ -16,7 +16,7 @@ class Courier(Destination):
 
     def __init__(self, destination: Destination, warn: Warn, perishable: bool = False) -> None:
         super().__init__(destination.name)
-        self.is_empty, self.baud = destination.is_empty, destination.baud
+        self.is_empty = destination.is_empty
         self.lost = 0
         self._destination, self._warn = destination, warn
         self._perishable = perishable and destination.is_stream

@@ -113,7 +113,7 @@ def _content(dialect: Dialect, band: str, bits: int) -> Content:
     status[f"{band}_default_{place}"] = 0
     if place == 0:
         fields = STATUS_10.decode(bits)
-        status |= {name: fields[name] for name in dialect.cnav_health}
+        status |= {name: fields[name] for name in ("l1_health", "l2_health", "l5_health")}
         status["ura_ed"], week = accuracy_index(fields["ura_ed"]), (int(fields["week"]), 8192)
     elif place == 2:
         fields = STATUS_CLOCK.decode(bits)

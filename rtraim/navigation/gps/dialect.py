@@ -10,7 +10,6 @@ class Dialect:
     lnav: Message
     cnav: Message
     health_mask: int  # those of LNAV's six bits that count
-    cnav_health: tuple[str, ...]  # those of CNAV's three
     ionosphere_rank: int  # of LNAV's coefficients; CNAV's come next
     l5_needs_cnav: bool  # LNAV's health says nothing of L5
     sends_support: bool

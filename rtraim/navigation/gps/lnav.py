@@ -48,7 +48,6 @@ SUBFRAMES = {
         idot=angle(224, 14, -43),
     ),
 }
-PAGE_ID = Layout(SIZE, data_id=Field(48, 2), page_id=Field(50, 6))  # of subframes 4 and 5
 IONOSPHERE_PAGE_ID = 56
 KLOBUCHAR = klobuchar_layout(SIZE, 56)
 _ISSUE_OFFSETS = {1: 168, 2: 48, 3: 216}

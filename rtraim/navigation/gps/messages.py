@@ -19,7 +19,6 @@ DIALECT = Dialect(
     LNAV,
     CNAV,
     health_mask=63,
-    cnav_health=("l1_health", "l2_health", "l5_health"),
     ionosphere_rank=0,
     l5_needs_cnav=True,
     sends_support=True,

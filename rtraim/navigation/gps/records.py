@@ -60,8 +60,7 @@ def cnav_record(
     )
     if "health" in status:
         bits = int(status.pop("health"))
-        flags = {"l1_health": bits >> 2, "l2_health": bits >> 1 & 1, "l5_health": bits & 1}
-        status |= {name: flags[name] for name in dialect.cnav_health}
+        status |= {"l1_health": bits >> 2, "l2_health": bits >> 1 & 1, "l5_health": bits & 1}
     status |= growth_rates(*(int(code) if 0 <= code <= 7 else 0 for code in (ura_ned1, ura_ned2)))
     delays_s = {"tgd_s": tgd_s, "isc_l1ca_s": isc_l1ca_s, "isc_l2c_s": isc_l2c_s}
     delays_s |= {"isc_l5i_s": isc_l5i_s, "isc_l5q_s": isc_l5q_s}

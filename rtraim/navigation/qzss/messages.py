@@ -23,7 +23,6 @@ DIALECT = Dialect(
     LNAV,
     CNAV,
     health_mask=0x3E,  # the last bit is for L1C/B, which a satellite that sends L1 C/A does not send
-    cnav_health=("l1_health", "l2_health", "l5_health"),
     ionosphere_rank=2,
     l5_needs_cnav=False,
     sends_support=False,
