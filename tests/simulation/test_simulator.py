@@ -143,8 +143,8 @@ def test_osnma_is_alive_on_some_galileo_satellites():
     [
         ("--constellations", "G,X", "R (GLONASS)"),
         ("--single-band", "G05,G44", "G01 to G32"),
-        ("--ionosphere", -1, "0"),
-        ("--storm", -1, "0"),
+        ("--ionosphere", -1, "from 0 to 100,"),
+        ("--storm", -1, "from 0 to 1000,"),
     ],
 )
 def test_bad_options(tmp_path, option, value, advice):
